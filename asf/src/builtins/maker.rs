@@ -1,0 +1,163 @@
+//! Builds a built-in's result in whatever sorts the library has declared for it.
+
+use meta_env_sdf::grammar::SymbolId;
+use meta_env_sdf::parser::TokenParsers;
+use meta_env_sdf::syntax::quote;
+use meta_env_sdf::text::{Diagnostic, Place};
+use num_bigint::{BigInt, Sign};
+use rustc_hash::FxHashMap;
+
+use crate::heap::{Heap, Origin, OutOfMemory, Part, Term};
+use crate::specification::{Algebra, ConsId};
+
+/// Injections with a node are looked through to this depth.
+const MAX_INJECTIONS: usize = 4;
+
+/// A description of a result.
+pub(super) enum Made {
+    /// The term at this index of the roots.
+    Root(usize),
+    Integer(BigInt),
+    /// A token with exactly this text.
+    Token(String),
+    /// A token with this constructor, whose text is known to fit it.
+    TokenOf(ConsId, String),
+    /// A production by its prefix name.
+    Named(&'static str, Vec<Made>),
+    List(Vec<Made>),
+}
+
+impl Made {
+    pub fn rooted(heap: &Heap, term: Term) -> Made {
+        heap.push(term);
+        Made::Root(heap.depth() - 1)
+    }
+
+    pub fn truth(holds: bool) -> Made {
+        Made::Named(if holds { "true" } else { "false" }, Vec::new())
+    }
+
+    pub fn string(text: &str) -> Made {
+        Made::Token(quote(text, '"'))
+    }
+
+    /// Lines count from 1, and columns and offsets, in characters, from 0.
+    pub fn location(place: &Place) -> Made {
+        let (start, end, offset) = (place.start(), place.end(), place.source.characters_before(place.range.start));
+        let length = place.source.characters_before(place.range.end) - offset;
+        let numbers = [start.line, start.column - 1, end.line, end.column - 1, offset, length];
+        let area = Made::Named("area", numbers.map(|number| Made::Integer(number.into())).into());
+        Made::Named("area-in-file", vec![Made::string(place.source.name()), area])
+    }
+
+    /// `failure(summary(…))`.
+    pub fn failure(failure: &'static str, errors: &[Diagnostic]) -> Made {
+        let error = |error: &Diagnostic| {
+            let subject = |label: &meta_env_sdf::text::Label| {
+                Made::Named("localized", vec![Made::string(&label.text), Made::location(&label.place)])
+            };
+            Made::Named(
+                "error",
+                vec![Made::string(&error.message), Made::List(error.labels.iter().map(subject).collect())],
+            )
+        };
+        let summary =
+            vec![Made::string("meta-env"), Made::string(failure), Made::List(errors.iter().map(error).collect())];
+        Made::Named(failure, vec![Made::Named("summary", summary)])
+    }
+}
+
+/// Constructors by sort, name and number of arguments.
+pub(super) type Names = FxHashMap<(SymbolId, &'static str, usize), Option<ConsId>>;
+
+pub(super) struct Maker<'a> {
+    pub algebra: &'a Algebra,
+    pub heap: &'a Heap,
+    pub tokens: &'a mut TokenParsers,
+    pub names: &'a mut Names,
+}
+
+type Attempt<'a> = Result<Option<Term<'a>>, OutOfMemory>;
+
+impl<'a> Maker<'a> {
+    /// `None` if `sort` has no such term.
+    pub fn make(&mut self, made: &Made, sort: SymbolId) -> Attempt<'a> {
+        self.make_within(made, sort, MAX_INJECTIONS)
+    }
+
+    /// If the sort cannot hold the term itself, one of its injections may, or for a list its brackets.
+    fn make_within(&mut self, made: &Made, sort: SymbolId, depth: usize) -> Attempt<'a> {
+        let algebra = self.algebra;
+        if let Some(term) = self.make_directly(made, sort)? {
+            return Ok(Some(term));
+        }
+        for &id in algebra.below(sort).iter().flat_map(|&low| algebra.productions(low)).filter(|_| depth > 0) {
+            let cons = algebra.of_production(id);
+            let holds_list = |inner| matches!(made, Made::List(_)) && algebra.element_of(inner).is_some();
+            if let &[inner] = algebra.arguments(cons)
+                && (algebra.grammar.injected(id).is_some() || holds_list(inner))
+                && let Some(term) = self.make_within(made, inner, depth - 1)?
+            {
+                return Ok(Some(self.heap.node(cons, Origin::NONE, [term].into_iter())));
+            }
+        }
+        Ok(None)
+    }
+
+    fn make_directly(&mut self, made: &Made, sort: SymbolId) -> Attempt<'a> {
+        let (algebra, heap) = (self.algebra, self.heap);
+        let fits = |cons: ConsId| algebra.is_below(algebra.result(cons), sort);
+        match made {
+            Made::Root(index) => Ok(Some(heap.root(*index)).filter(|&term| fits(heap.constructor(term)))),
+            Made::Integer(value) if value.sign() == Sign::Minus => self.named(sort, "-", &[Made::Integer(-value)]),
+            Made::Integer(value) => match algebra.natural.filter(|&natural| fits(natural)) {
+                Some(natural) => heap.number(natural, Origin::NONE, &value.magnitude().to_u64_digits()).map(Some),
+                None => self.make_directly(&Made::Token(value.to_string()), sort),
+            },
+            Made::Token(text) => {
+                let derives =
+                    |low: &SymbolId| algebra.has_tokens(*low) && self.tokens.derives(algebra.lexical(*low), text);
+                algebra
+                    .below(sort)
+                    .iter()
+                    .copied()
+                    .find(derives)
+                    .map(|low| heap.token(algebra.of_token(low), Origin::NONE, text))
+                    .transpose()
+            }
+            Made::TokenOf(cons, text) => fits(*cons).then(|| heap.token(*cons, Origin::NONE, text)).transpose(),
+            Made::Named(name, arguments) => self.named(sort, name, arguments),
+            Made::List(elements) => {
+                let Some((list, element)) =
+                    algebra.below(sort).iter().find_map(|&low| Some((low, algebra.element_of(low)?)))
+                else {
+                    return Ok(None);
+                };
+                let Some(elements) = self.make_all(elements.iter().zip(std::iter::repeat(element)))? else {
+                    return Ok(None);
+                };
+                heap.concat(
+                    algebra.of_sort(list),
+                    Origin::NONE,
+                    &elements.into_iter().map(Part::Element).collect::<Vec<_>>(),
+                )
+                .map(Some)
+            }
+        }
+    }
+
+    fn make_all<'m>(
+        &mut self,
+        all: impl Iterator<Item = (&'m Made, SymbolId)>,
+    ) -> Result<Option<Vec<Term<'a>>>, OutOfMemory> {
+        all.map(|(made, sort)| self.make(made, sort).transpose()).collect::<Option<_>>().transpose()
+    }
+
+    fn named(&mut self, sort: SymbolId, name: &'static str, arguments: &[Made]) -> Attempt<'a> {
+        let algebra = self.algebra;
+        let find = || algebra.below(sort).iter().find_map(|&low| algebra.production_named(low, name, arguments.len()));
+        let Some(cons) = *self.names.entry((sort, name, arguments.len())).or_insert_with(find) else { return Ok(None) };
+        let children = self.make_all(arguments.iter().zip(algebra.arguments(cons).iter().copied()))?;
+        Ok(children.map(|children| self.heap.node(cons, Origin::NONE, children.into_iter())))
+    }
+}

@@ -1,0 +1,128 @@
+//! Finds mistakes in equations and in the attributes that ASF gives a meaning to.
+
+use meta_env_sdf::modules::{ModuleId, Modules};
+use meta_env_sdf::syntax::Declaration;
+use meta_env_sdf::text::Diagnostic;
+use rustc_hash::FxHashMap;
+
+use crate::equation::{Equation, Equations, Item, Operator, Pattern, VariableId};
+use crate::specification::{Head, Rule, Specification};
+use crate::traversal::Strategy;
+
+/// Checks what `module` declares. `specification` must have it as its top module.
+pub fn check_equations(
+    modules: &Modules,
+    module: ModuleId,
+    equations: &Equations,
+    specification: &Specification,
+) -> Vec<Diagnostic> {
+    let mut found = ill_formed_traversals(modules, module, specification);
+    found.extend(equations.equations.iter().flat_map(|equation| unused_bindings(modules, module, equation)));
+    let mut by_head: Vec<_> = specification.rules_by_head.iter().collect();
+    by_head.sort_unstable();
+    for (&head, ids) in by_head {
+        let rules: Vec<&Rule> = ids.iter().map(|id| &specification.rules[id.index()]).collect();
+        for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.is_of_top_module) {
+            found.extend(for_a_constructor(specification, head, rule));
+            found.extend(rules[..index].iter().find(|earlier| hides(specification, earlier, rule)).map(|earlier| {
+                Diagnostic::warning(format!(
+                    "equation [{}] is hidden by [{}], and never applies",
+                    rule.tag, earlier.tag
+                ))
+                .at(rule.place.clone(), "")
+                .at(earlier.place.clone(), "this is tried first, and matches all that it does")
+                .note("remove one, give the first a condition, or make it a default")
+            }));
+        }
+    }
+    found
+}
+
+fn ill_formed_traversals(modules: &Modules, module: ModuleId, specification: &Specification) -> Vec<Diagnostic> {
+    let grammar = specification.whole_grammar();
+    let check = |item: &meta_env_sdf::syntax::Item| {
+        let Declaration::Production(production) = &item.declaration else { return None };
+        Strategy::of(grammar, grammar.production_id(&production.signature.at(item.level))?).err()
+    };
+    modules[module].items.iter().filter_map(check).collect()
+}
+
+fn for_a_constructor(specification: &Specification, head: Head, rule: &Rule) -> Option<Diagnostic> {
+    let (Head::Constructor(cons), grammar) = (head, specification.whole_grammar()) else { return None };
+    let id = specification.algebra.production(cons).filter(|&id| grammar[id].has("constructor"))?;
+    let error = Diagnostic::error(format!("equation [{}] is for the constructor {}", rule.tag, grammar.signature(id)))
+        .at(rule.place.clone(), "");
+    let error =
+        grammar[id].place.iter().fold(error, |error, place| error.at(place.clone(), "a constructor has no equations"));
+    Some(error.note("remove the equation or the attribute"))
+}
+
+/// A condition that only gives a value a name that nothing uses. A variable inside a pattern can be there to match.
+fn unused_bindings(modules: &Modules, module: ModuleId, equation: &Equation) -> Vec<Diagnostic> {
+    let source = &modules[module].equations[equation.text].source;
+    let check = |condition: &crate::equation::Relation| {
+        let (Operator::Match, Pattern::Variable { id, .. }) = (condition.operator, condition.left.unspliced()) else {
+            return None;
+        };
+        let variable = &equation.variables[id.index()];
+        let [only] = &variable.uses[..] else { return None };
+        let warning = Diagnostic::warning(format!("unused variable binding: {} is never used", variable.name));
+        Some(warning.at(source.place(only.clone()), "").note("use it, or remove the condition"))
+    };
+    let may_be_for_effect =
+        |condition: &&crate::equation::Relation| equation.is_test && condition.operator == Operator::Match;
+    equation.conditions.iter().filter(|condition| !may_be_for_effect(condition)).filter_map(check).collect()
+}
+
+fn hides(specification: &Specification, earlier: &Rule, later: &Rule) -> bool {
+    let mut cover = Cover { specification, bound: FxHashMap::default() };
+    earlier.conditions.is_empty()
+        && earlier.place != later.place
+        && cover.covers(earlier.claim.left.unspliced(), later.claim.left.unspliced())
+}
+
+/// Matches one left-hand side against another.
+struct Cover<'a> {
+    specification: &'a Specification,
+    bound: FxHashMap<VariableId, &'a Pattern>,
+}
+
+impl<'a> Cover<'a> {
+    /// Whether `general` certainly matches every term that `special` matches.
+    fn covers(&mut self, general: &'a Pattern, special: &'a Pattern) -> bool {
+        let grammar = self.specification.whole_grammar();
+        let is_plus = |sort: u32| grammar[meta_env_sdf::grammar::SymbolId::new(sort as usize)].is_plus_list();
+        match (general.unspliced(), special) {
+            (Pattern::Variable { sort, .. }, Pattern::List { items, .. })
+                if is_plus(*sort) && items.iter().all(|item| matches!(item, Item::Splice(_))) =>
+            {
+                false
+            }
+            (Pattern::Variable { id, .. }, _) => *self.bound.entry(*id).or_insert(special) == special,
+            (Pattern::List { items: generals, .. }, Pattern::List { items: specials, .. }) => {
+                let covers_item = |(general, special): (&'a Item, &'a Item)| match (general, special) {
+                    (
+                        Item::Splice(Pattern::Variable { sort: one, .. }),
+                        Item::Splice(Pattern::Variable { sort: other, .. }),
+                    ) if is_plus(*one) && !is_plus(*other) => false,
+                    _ => {
+                        std::mem::discriminant(general) == std::mem::discriminant(special)
+                            && self.covers(general.pattern(), special.pattern())
+                    }
+                };
+                generals.len() == specials.len() && generals.iter().zip(specials).all(covers_item)
+            }
+            (
+                Pattern::Application { production: p, arguments: generals, .. },
+                Pattern::Application { production: q, arguments: specials, .. },
+            ) => {
+                p == q
+                    && generals
+                        .iter()
+                        .zip(specials)
+                        .all(|(general, special)| meta_env_sdf::deep(|| self.covers(general, special)))
+            }
+            (general, special) => general.variables().next().is_none() && general == special,
+        }
+    }
+}

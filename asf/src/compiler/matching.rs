@@ -1,0 +1,257 @@
+//! Plans the matching of patterns.
+//!
+//! Whatever needs no search is tested first. Lists and tokens with several open parts are then searched from left to
+//! right, each open part as short as possible first, by loops that enclose all later steps.
+
+use meta_env_sdf::deep;
+use meta_env_sdf::grammar::SymbolId;
+use meta_env_sdf::syntax::Symbol;
+
+use super::plan::{Binding, Planner, Step, Value, ValueId};
+use super::{Operation, Test};
+use crate::equation::{Item, Pattern, Piece, VariableId, fixed_text};
+use crate::heap::Static;
+use crate::specification::ConsId;
+
+type Searches<'a> = Vec<(&'a Pattern, ValueId)>;
+
+impl<'a> Planner<'a, '_> {
+    pub(super) fn left_side(&mut self, left: &'a Pattern) {
+        let parts = match left.unspliced() {
+            Pattern::Application { arguments, .. } => &arguments[..],
+            _ => std::slice::from_ref(left),
+        };
+        let pairs: Searches =
+            parts.iter().enumerate().map(|(index, part)| (part, self.values.add(Value::Argument(index)))).collect();
+        self.match_all(&pairs);
+        // The redex is the one matched term that is not in normal form.
+        self.matched.retain(|(pattern, _)| !std::ptr::eq(*pattern, left));
+    }
+
+    pub(super) fn match_all(&mut self, pairs: &[(&'a Pattern, ValueId)]) {
+        let mut searches = Vec::new();
+        for &(pattern, value) in pairs {
+            self.test(pattern, value, self.compiler.specification.sort_of(pattern), &mut searches);
+        }
+        searches.into_iter().for_each(|(pattern, value)| self.search(pattern, value));
+    }
+
+    /// `sort` is that of the place where `value` stands.
+    fn test(&mut self, pattern: &'a Pattern, value: ValueId, sort: SymbolId, searches: &mut Searches<'a>) {
+        let specification = self.compiler.specification;
+        let algebra = &specification.algebra;
+        let own_sort = specification.sort_of(pattern);
+        match pattern {
+            Pattern::Variable { id, sort: declared } => {
+                if algebra.grammar.is_lexical(SymbolId::new(*declared as usize)) {
+                    self.require(value, sort, vec![algebra.of_sort(own_sort)]);
+                } else if own_sort != sort {
+                    self.require(value, sort, algebra.constructors(own_sort));
+                }
+                return self.bind(*id, Binding::Term(value));
+            }
+            Pattern::Application { production, arguments, .. } if algebra.is_transparent_cons(ConsId(*production)) => {
+                return self.test(&arguments[0], value, sort, searches);
+            }
+            Pattern::Application { production, arguments, .. } => {
+                self.require(value, sort, vec![ConsId(*production)]);
+                for (index, argument) in arguments.iter().enumerate() {
+                    let child = self.values.add(Value::Child(value, ConsId(*production), index));
+                    deep(|| self.test(argument, child, specification.sort_of(argument), searches));
+                }
+            }
+            Pattern::List { items, .. } => {
+                self.require(value, sort, vec![algebra.of_sort(own_sort)]);
+                self.test_length(items, value);
+                if items.iter().filter(|item| list_variable(item).is_some()).count() > 1 {
+                    searches.push((pattern, value));
+                } else {
+                    self.take_items(items, value, own_sort, Some(searches));
+                }
+            }
+            Pattern::Token { pieces, .. } => match fixed_text(pieces) {
+                Some(text) => {
+                    let token = self.fixed_token(algebra.of_sort(own_sort), text);
+                    return self.steps.push(Step::Test(Test::Equal, value, token, true));
+                }
+                None => {
+                    self.require(value, sort, vec![algebra.of_sort(own_sort)]);
+                    searches.push((pattern, value));
+                }
+            },
+        }
+        self.matched.push((pattern, value));
+    }
+
+    fn require(&mut self, value: ValueId, sort: SymbolId, constructors: Vec<ConsId>) {
+        let algebra = &self.compiler.specification.algebra;
+        let is_certain = algebra.below(sort).len() == 1
+            && algebra.productions(sort).len() <= 1
+            && algebra.constructors(sort) == constructors;
+        if !is_certain && (algebra.element_of(sort).is_none() || constructors != [algebra.of_sort(sort)]) {
+            let may_be_small = algebra.natural.is_some_and(|natural| algebra.is_below(algebra.result(natural), sort));
+            self.steps.push(Step::Is { value, constructors: constructors.into(), may_be_small });
+        }
+    }
+
+    fn bind(&mut self, variable: VariableId, binding: Binding) {
+        match self.bindings.get(&variable).copied() {
+            Some(earlier) => {
+                let (one, other) = (self.value_of(binding), self.value_of(earlier));
+                self.steps.push(Step::Test(Test::Equal, one, other, true));
+            }
+            None => drop(self.bindings.insert(variable, binding)),
+        }
+    }
+
+    fn search(&mut self, pattern: &'a Pattern, value: ValueId) {
+        match pattern {
+            Pattern::List { items, .. } => {
+                self.take_items(items, value, self.compiler.specification.sort_of(pattern), None)
+            }
+            _ => {
+                let (start, end) = (self.values.small(0), self.operate(Operation::TextLength, vec![value]));
+                self.take_pieces(pattern, value, start, end);
+            }
+        }
+    }
+
+    fn least_length(&self, items: &[Item]) -> i64 {
+        let grammar = &self.compiler.specification.algebra.grammar;
+        let takes_one = |item: &&Item| list_variable(item).is_none_or(|(_, sort)| grammar[sort].is_plus_list());
+        items.iter().filter(takes_one).count() as i64
+    }
+
+    fn test_length(&mut self, items: &[Item], list: ValueId) {
+        let least = self.least_length(items);
+        let (length, needed) = (self.values.add(Value::Length(list)), self.values.small(least));
+        if items.iter().all(|item| list_variable(item).is_none()) {
+            self.steps.push(Step::Test(Test::Identical, needed, length, true));
+        } else if least > 0 {
+            self.steps.push(Step::Test(Test::AtMost, needed, length, true));
+        }
+    }
+
+    /// Searches inside the elements are added to `searches`, or else planned at once.
+    fn take_items(
+        &mut self,
+        items: &'a [Item],
+        list: ValueId,
+        sort: SymbolId,
+        mut searches: Option<&mut Searches<'a>>,
+    ) {
+        let length = self.values.add(Value::Length(list));
+        let mut at = self.values.small(0);
+        for (index, item) in items.iter().enumerate() {
+            let Some((variable, _)) = list_variable(item) else {
+                let mut inner = Vec::new();
+                let element = self.values.add(Value::Element(list, at));
+                deep(|| self.test_element(item, element, sort, searches.as_deref_mut().unwrap_or(&mut inner)));
+                inner.into_iter().for_each(|(pattern, value)| self.search(pattern, value));
+                at = self.values.shifted(at, 1);
+                continue;
+            };
+            let rest = &items[index + 1..];
+            let last = self.values.shifted(length, -self.least_length(rest));
+            let end = if rest.iter().all(|item| list_variable(item).is_none()) {
+                last
+            } else if let Some(&known) = self.bindings.get(&variable) {
+                let known = self.value_of(known);
+                let known_length = self.values.add(Value::Length(known));
+                let end = self.values.add(Value::Sum(at, known_length));
+                self.steps.push(Step::Test(Test::AtMost, end, last, true));
+                end
+            } else {
+                let first = self.values.shifted(at, self.least_length(std::slice::from_ref(item)));
+                self.open_loop(first, last)
+            };
+            self.bind(
+                variable,
+                if items.len() == 1 { Binding::Term(list) } else { Binding::Stretch { list, from: at, to: end } },
+            );
+            at = end;
+        }
+    }
+
+    /// Among the elements there can be calls of list functions to which no equation applied.
+    fn test_element(&mut self, item: &'a Item, element: ValueId, list: SymbolId, searches: &mut Searches<'a>) {
+        let algebra = &self.compiler.specification.algebra;
+        let sort = algebra.element_of(list).unwrap_or(list);
+        let mut constructors = None;
+        if !algebra.productions(list).is_empty() {
+            constructors = Some(algebra.constructors(sort));
+        }
+        if let Item::Splice(call) = item {
+            constructors = Some(self.compiler.specification.constructor(call).into_iter().collect());
+        }
+        if let Some(constructors) = constructors {
+            let may_be_small = algebra.natural.is_some_and(|natural| algebra.is_below(algebra.result(natural), sort));
+            self.steps.push(Step::Is { value: element, constructors: constructors.into(), may_be_small });
+        }
+        self.test(item.pattern(), element, sort, searches);
+        // Such a call, as a term, is the list around it.
+        self.matched.retain(|(pattern, _)| !matches!(item, Item::Splice(call) if std::ptr::eq(*pattern, call)));
+    }
+
+    fn open_loop(&mut self, first: ValueId, last: ValueId) -> ValueId {
+        let counter = self.values.add(Value::Counter(self.values.0.len()));
+        self.steps.push(Step::Loop { counter, first, last });
+        counter
+    }
+
+    /// Matches the text of `token` between two offsets against a lexical variable or constructor.
+    fn take_pieces(&mut self, pattern: &'a Pattern, token: ValueId, start: ValueId, end: ValueId) {
+        let specification = self.compiler.specification;
+        let pieces = match pattern {
+            Pattern::Token { pieces, .. } => pieces,
+            Pattern::Variable { id, .. } => {
+                let cons = specification.algebra.of_sort(specification.sort_of(pattern));
+                let text = self.operate(Operation::Substring(cons), vec![token, start, end]);
+                return self.bind(*id, Binding::Term(text));
+            }
+            _ => return,
+        };
+        let mut at = start;
+        for (index, piece) in pieces.iter().enumerate() {
+            at = match piece {
+                Piece::Text(text) => {
+                    let found = self.operate(Operation::TextAt(text.clone()), vec![token, at, end]);
+                    let absent = self.values.add(Value::Constant(Static::absent()));
+                    self.steps.push(Step::Test(Test::Identical, found, absent, false));
+                    self.values.shifted(at, text.len() as i64)
+                }
+                Piece::Part(part) => {
+                    let part_end = self.each_end(part, &pieces[index + 1..], vec![token, at, end]);
+                    deep(|| self.take_pieces(part, token, at, part_end));
+                    part_end
+                }
+            };
+        }
+        self.steps.push(Step::Test(Test::Identical, at, end, true));
+    }
+
+    fn each_end(&mut self, part: &Pattern, rest: &[Piece], stretch: Vec<ValueId>) -> ValueId {
+        let specification = self.compiler.specification;
+        let algebra = &specification.algebra;
+        let width = |piece: &Piece| match piece {
+            Piece::Text(text) => Some(text.chars().count()),
+            Piece::Part(part) => matches!(algebra.grammar[specification.sort_of(part)], Symbol::Class(_)).then_some(1),
+        };
+        let symbol = algebra.lexical(specification.sort_of(part));
+        let (least_left, most_left) = (rest.iter().filter_map(width).sum(), rest.iter().map(width).sum());
+        let ends = self.operate(Operation::Ends { symbol, least_left, most_left }, stretch);
+        let count = self.values.add(Value::Length(ends));
+        let (first, last) = (self.values.small(0), self.values.shifted(count, -1));
+        let counter = self.open_loop(first, last);
+        self.values.add(Value::Element(ends, counter))
+    }
+}
+
+/// The variable and its declared sort.
+fn list_variable(item: &Item) -> Option<(VariableId, SymbolId)> {
+    if let Item::Splice(Pattern::Variable { id, sort }) = item {
+        Some((*id, SymbolId::new(*sort as usize)))
+    } else {
+        None
+    }
+}

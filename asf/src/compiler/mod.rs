@@ -1,0 +1,224 @@
+//! Compiles all equations of a function into one match program.
+//!
+//! Each equation first becomes a plan: a row of steps over values, of which equal ones are one value, so that what
+//! stands twice is computed once. The plans are then merged into a decision tree.
+
+mod emit;
+mod matching;
+mod plan;
+mod program;
+mod terms;
+
+use indexmap::IndexSet;
+use meta_env_sdf::grammar::SymbolId;
+use meta_env_sdf::text::Diagnostic;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub(crate) use program::{FunctionId, Instruction, Label, Operand, Operation, Program, Register, SmallOperator, Test};
+
+use crate::builtins::Builtin;
+use crate::equation::{Operator, Pattern};
+use crate::heap::{Heap, Origin, Static};
+use crate::specification::{ConsId, FamilyId, Head, RuleId, Shape, Specification};
+use crate::traversal::Strategy;
+use plan::{Plan, Planner, Step, Value, Values};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Function {
+    /// Normalizes a production over normal arguments, or a whole token or list.
+    Apply(ConsId),
+    /// The same, past the table of a `memo` function.
+    Unmemoized(ConsId),
+    /// Tries a traversal's equations at one node, and declines if none applies.
+    Visit(FamilyId, SymbolId),
+    /// Evaluates a term without variables, and keeps the value in a global.
+    Closed(Pattern),
+    /// Declines unless the test holds.
+    Test(RuleId),
+    /// Evaluates one side of a test's claim, or declines if its conditions fail.
+    TestSide { test: RuleId, is_left: bool },
+}
+
+/// The functions that programs have mentioned so far.
+#[derive(Default)]
+pub(crate) struct Functions {
+    all: IndexSet<Function, FxBuildHasher>,
+    globals: FxHashMap<FunctionId, usize>,
+    constants: FxHashMap<(ConsId, Origin, String), Static>,
+}
+
+impl Functions {
+    pub fn id(&mut self, function: Function) -> FunctionId {
+        FunctionId::new(self.all.insert_full(function).0)
+    }
+
+    fn global(&mut self, closed: FunctionId, heap: &Heap) -> usize {
+        *self.globals.entry(closed).or_insert_with(|| heap.add_global())
+    }
+}
+
+pub(crate) struct Compiler<'a> {
+    pub specification: &'a Specification,
+    pub heap: &'a Heap,
+    pub functions: &'a mut Functions,
+    /// Whether programs count their steps.
+    pub is_metered: bool,
+}
+
+impl Compiler<'_> {
+    pub fn compile(&mut self, id: FunctionId) -> Result<Program, Diagnostic> {
+        let mut values = Values::default();
+        let function = self.functions.all[id.index()].clone();
+        let (arity, plans) = match function {
+            Function::Apply(cons) => self.application(cons, true, &mut values)?,
+            Function::Unmemoized(cons) => self.application(cons, false, &mut values)?,
+            Function::Visit(family, sort) => {
+                let rules = self.specification.rules_of(Head::Visit(family, sort));
+                let arity = rules
+                    .first()
+                    .map_or(0, |rule| self.specification.rules[rule.index()].claim.left.unspliced().parts().len());
+                let mut plans = self.equations(rules, &mut values);
+                plans.push(declining(&mut values));
+                (arity, plans)
+            }
+            Function::Closed(term) => {
+                let remember = Operation::Remember(self.functions.global(id, self.heap));
+                let mut planner = Planner::new(self, &mut values, None).running_once();
+                let value = planner.closed_term(&term);
+                let result = planner.operate(remember, vec![value]);
+                (0, vec![planner.finish(result)])
+            }
+            Function::Test(test) => (0, vec![self.test(test, None, &mut values), declining(&mut values)]),
+            Function::TestSide { test, is_left } => {
+                (0, vec![self.test(test, Some(is_left), &mut values), declining(&mut values)])
+            }
+        };
+        Ok(emit::program(self, &values, arity, plans))
+    }
+
+    fn equations(&mut self, rules: &[RuleId], values: &mut Values) -> Vec<Plan> {
+        let plan = |&id: &RuleId| {
+            let rule = &self.specification.rules[id.index()];
+            let mut planner = Planner::new(self, values, Some(id));
+            planner.left_side(&rule.claim.left);
+            rule.conditions.iter().for_each(|condition| planner.condition(condition));
+            let result = planner.term(&rule.claim.right);
+            planner.finish(result)
+        };
+        rules.iter().map(plan).collect()
+    }
+
+    fn test(&mut self, id: RuleId, side: Option<bool>, values: &mut Values) -> Plan {
+        let test = &self.specification.rules[id.index()];
+        let mut planner = Planner::new(self, values, Some(id)).running_once();
+        test.conditions.iter().for_each(|condition| planner.condition(condition));
+        let result = match (side, test.claim.operator) {
+            (Some(true), Operator::Equal | Operator::Unequal) => planner.term(&test.claim.left),
+            (Some(true), _) => planner.values.add(Value::Constant(Static::absent())),
+            (Some(false), _) => planner.term(&test.claim.right),
+            (None, _) => {
+                planner.condition(&test.claim);
+                planner.values.small(1)
+            }
+        };
+        planner.finish(result)
+    }
+
+    /// A built-in goes before the equations, and after them the term stays as it is.
+    fn application(
+        &mut self,
+        cons: ConsId,
+        may_memoize: bool,
+        values: &mut Values,
+    ) -> Result<(usize, Vec<Plan>), Diagnostic> {
+        let specification = self.specification;
+        let rules = specification.rules_of(Head::Constructor(cons));
+        let Shape::Node(id) = specification.algebra.shape(cons) else {
+            let mut plans = self.equations(rules, values);
+            plans.push(Plan::giving(values.add(Value::Argument(0))));
+            return Ok((1, plans));
+        };
+        let grammar = &specification.algebra.grammar;
+        let arguments: Vec<_> =
+            (0..specification.algebra.arguments(cons).len()).map(|index| values.add(Value::Argument(index))).collect();
+        let operate =
+            |values: &mut Values, operation: Operation| values.add(Value::Operate(operation.into(), arguments.clone()));
+        if Strategy::of(grammar, id)?.is_some() {
+            return Ok((arguments.len(), vec![Plan::giving(operate(values, Operation::Traverse(cons)))]));
+        }
+        if may_memoize && grammar[id].has("memo") && !specification.has_effect(cons) {
+            let memoize = Operation::Memoize(self.functions.id(Function::Unmemoized(cons)));
+            return Ok((arguments.len(), vec![Plan::giving(operate(values, memoize))]));
+        }
+        let mut plans = Vec::new();
+        if let Some(name) = grammar[id].text_of("built-in") {
+            let result = operate(values, Operation::Builtin(Builtin::named(name).unwrap_or(Builtin::Unknown), cons));
+            let absent = values.add(Value::Constant(Static::absent()));
+            plans.push(Plan {
+                steps: [Step::Test(Test::Identical, result, absent, false)].into(),
+                ..Plan::giving(result)
+            });
+        }
+        plans.extend(self.equations(rules, values));
+        plans.push(if grammar[id].has("complete") {
+            Plan::giving(operate(values, Operation::Incomplete(cons)))
+        } else {
+            let mut planner = Planner::new(self, values, None);
+            let stuck = planner.stuck(cons, arguments.clone());
+            planner.finish(stuck)
+        });
+        Ok((arguments.len(), plans))
+    }
+
+    /// A production without arguments, or a token, as a cell that never moves. `None` if memory is short.
+    fn constant(&mut self, cons: ConsId, origin: Origin, text: &str) -> Option<Static> {
+        let key = (cons, origin, text.to_owned());
+        let known = self.functions.constants.get(&key).copied();
+        let constant = known.or_else(|| {
+            self.heap.make_static(text.len(), |heap| match self.specification.algebra.shape(cons) {
+                Shape::Node(_) => Ok(heap.node(cons, origin, std::iter::empty())),
+                Shape::Token(_) => heap.token(cons, origin, text),
+                Shape::List(_) => heap.concat(cons, origin, &[]),
+            })
+        })?;
+        self.functions.constants.insert(key, constant);
+        Some(constant)
+    }
+
+    /// The quick way to apply a built-in function to small numbers, if there is one.
+    fn small_operator(&mut self, function: FunctionId) -> Option<SmallOperator> {
+        let Function::Apply(cons) = self.functions.all[function.index()] else { return None };
+        let specification = self.specification;
+        let algebra = &specification.algebra;
+        let Shape::Node(id) = algebra.shape(cons) else { return None };
+        let builtin =
+            Builtin::named(algebra.grammar[id].text_of("built-in")?).filter(|_| algebra.arguments(cons).len() == 2)?;
+        let result = algebra.result(cons);
+        let gives_numbers = algebra.is_below(algebra.result(algebra.natural?), result);
+        let mut truth = |name: &str| {
+            let named = algebra.below(result).iter().find_map(|&sort| algebra.production_named(sort, name, 0));
+            self.constant(named.filter(|&cons| !specification.is_function(cons))?, Origin::NONE, "")
+        };
+        let mut less = |swapped, then, otherwise| {
+            Some(SmallOperator::Less { swapped, then: truth(then)?, otherwise: truth(otherwise)? })
+        };
+        match builtin {
+            Builtin::IntegerLess => less(false, "true", "false"),
+            Builtin::IntegerGreater => less(true, "true", "false"),
+            Builtin::IntegerLessEqual => less(true, "false", "true"),
+            Builtin::IntegerGreaterEqual => less(false, "false", "true"),
+            _ if !gives_numbers => None,
+            Builtin::IntegerAdd => Some(SmallOperator::Add),
+            Builtin::IntegerSubtract => Some(SmallOperator::Subtract),
+            Builtin::IntegerCutOff => Some(SmallOperator::CutOff),
+            Builtin::IntegerMultiply => Some(SmallOperator::Multiply),
+            Builtin::IntegerDivide => Some(SmallOperator::Divide),
+            Builtin::IntegerModulo => Some(SmallOperator::Modulo),
+            _ => None,
+        }
+    }
+}
+
+fn declining(values: &mut Values) -> Plan {
+    Plan::giving(values.add(Value::Constant(Static::absent())))
+}

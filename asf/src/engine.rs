@@ -1,0 +1,203 @@
+//! The way in: reduce a term, apply a function, run the tests.
+
+use std::sync::Arc;
+
+use meta_env_sdf::grammar::{ProductionId, SymbolId};
+use meta_env_sdf::text::{Diagnostic, Place};
+use meta_env_sdf::tree::Tree;
+
+use crate::compiler::Function;
+use crate::equation::Operator;
+use crate::heap::{Origin, Term, View};
+use crate::machine::{Machine, Outcome, Settings, on_deep_stack};
+use crate::printer::{self, Style};
+use crate::specification::{RuleId, Specification};
+
+/// Rewrites terms with one specification, one at a time. It compiles what it runs, so keep it for the next term.
+pub struct Engine {
+    machine: Box<Machine>,
+}
+
+/// A normal form, which lives until the engine is used again.
+pub struct Normal<'a> {
+    machine: &'a Machine,
+    sort: SymbolId,
+}
+
+/// A part of a normal form.
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    machine: &'a Machine,
+    term: Term<'a>,
+}
+
+/// How one test of a `tests` section went.
+pub struct Verdict {
+    pub tag: String,
+    pub failure: Option<Diagnostic>,
+}
+
+impl Engine {
+    pub fn new(specification: &Arc<Specification>, settings: Settings) -> Result<Engine, Diagnostic> {
+        Ok(Engine { machine: Box::new(Machine::new(specification.clone(), settings)?) })
+    }
+
+    pub fn reduce(&mut self, tree: Tree) -> Result<Normal<'_>, Diagnostic> {
+        let sort = self.run(|machine| machine.load(Arc::new(tree)))?;
+        Ok(Normal { machine: &self.machine, sort })
+    }
+
+    /// Reduces `function`, a production of the specification's whole grammar, over `arguments` of its sorts.
+    /// It is an error if no equation applies at the top.
+    pub fn apply(&mut self, function: ProductionId, arguments: Vec<Tree>) -> Result<Normal<'_>, Diagnostic> {
+        let specification = self.machine.specification.clone();
+        let (algebra, input) = (&specification.algebra, arguments.first().map(|tree| tree.root().place()));
+        let cons = algebra.of_production(function);
+        let is_stuck = self.run(|machine| {
+            if arguments.len() != algebra.arguments(cons).len() {
+                return Err(Diagnostic::error(format!(
+                    "{} is given {} arguments",
+                    algebra.grammar.signature(function),
+                    arguments.len()
+                ))
+                .into());
+            }
+            for (tree, &wanted) in arguments.into_iter().zip(algebra.arguments(cons)) {
+                let place = tree.root().place();
+                let sort = machine.load(Arc::new(tree))?;
+                if !machine.inject_top(wanted)? {
+                    let (sort, wanted) = (algebra.name_of_sort(sort), algebra.name_of_sort(wanted));
+                    return Err(Diagnostic::error(format!("this is a {sort}, and the function takes a {wanted}"))
+                        .at(place, "")
+                        .into());
+                }
+            }
+            machine.construct(cons, Origin::NONE, 0)?;
+            let (heap, result) = (&machine.heap, machine.heap.root(0));
+            let is_call = |term: Term| heap.constructor(term) == cons;
+            Ok(is_call(result) || matches!(result.view(), View::List) && result.elements().any(is_call))
+        })?;
+        if is_stuck {
+            let name = algebra.grammar.prefix_name(function).unwrap_or_default();
+            let error =
+                Diagnostic::error(format!("no equation of {name} applies, so it is still at the top of the result"));
+            let error = input
+                .into_iter()
+                .chain(algebra.grammar[function].place.clone())
+                .zip(["", "declared here"])
+                .fold(error, |error, (place, text)| error.at(place, text));
+            return Err(
+                error.note(format!("the result is {}", printer::brief(&self.machine, self.machine.heap.root(0))))
+            );
+        }
+        Ok(Normal { machine: &self.machine, sort: algebra.result(cons) })
+    }
+
+    /// Runs the tests of the top module.
+    pub fn test(&mut self) -> Vec<Verdict> {
+        let specification = self.machine.specification.clone();
+        let verdict = |&test: &RuleId| {
+            let rule = &specification.rules[test.index()];
+            let failure = self.run(|machine| failure(machine, test)).unwrap_or_else(|error| {
+                Some(if error.place() == Some(&rule.place) {
+                    error
+                } else {
+                    error.at(rule.place.clone(), "in this test")
+                })
+            });
+            Verdict { tag: rule.tag.clone(), failure }
+        };
+        specification.tests.iter().map(verdict).collect()
+    }
+
+    fn run<T: Send>(&mut self, work: impl FnOnce(&mut Machine) -> Outcome<T> + Send) -> Result<T, Diagnostic> {
+        self.machine.reset();
+        on_deep_stack(&mut self.machine, work)
+    }
+}
+
+fn failure(machine: &mut Machine, test: RuleId) -> Outcome<Option<Diagnostic>> {
+    let mut evaluate = |function: Function| -> Outcome<Option<String>> {
+        let function = machine.function(function);
+        machine.heap.truncate(0);
+        machine.call(function, 0)?;
+        Ok(Some(machine.heap.root(0)).filter(|term| !term.is_absent()).map(|term| printer::brief(machine, term)))
+    };
+    if evaluate(Function::Test(test))?.is_some() {
+        return Ok(None);
+    }
+    let (left, right) =
+        (evaluate(Function::TestSide { test, is_left: true })?, evaluate(Function::TestSide { test, is_left: false })?);
+    let rule = &machine.specification.rules[test.index()];
+    let error = Diagnostic::error(format!("test [{}] fails", rule.tag)).at(rule.place.clone(), "");
+    Ok(Some(match (left, right, rule.claim.operator) {
+        (_, None, _) => error.note("its conditions do not hold"),
+        (Some(left), Some(right), Operator::Equal) => {
+            error.note(format!("the left side is  {left}")).note(format!("the right side is {right}"))
+        }
+        (_, Some(right), Operator::Unequal) => error.note(format!("both sides are {right}")),
+        (_, Some(right), Operator::Mismatch) => error.note(format!("the pattern matches {right}")),
+        (_, Some(right), _) => error.note(format!("the pattern does not match {right}")),
+    }))
+}
+
+impl<'a> Normal<'a> {
+    pub fn value(&self) -> Value<'a> {
+        Value { machine: self.machine, term: self.machine.heap.root(0) }
+    }
+
+    /// Its text alone.
+    pub fn text(&self) -> Result<String, Diagnostic> {
+        printer::text(self.machine, self.value().term, Style::Term).map_err(|stop| self.machine.explain(stop))
+    }
+
+    /// Its text in place of the input's, between the layout that stood before and after that.
+    pub fn in_place(&self, style: Style) -> Result<String, Diagnostic> {
+        printer::in_place_of_input(self.machine, self.value().term, self.sort, style)
+            .map_err(|stop| self.machine.explain(stop))
+    }
+
+    /// Its tree, over the specification's whole grammar.
+    pub fn tree(&self) -> Result<Tree, Diagnostic> {
+        printer::tree(self.machine, self.value().term, self.sort).map_err(|stop| self.machine.explain(stop))
+    }
+}
+
+impl<'a> Value<'a> {
+    /// The `f` of `f(…)`.
+    pub fn name(self) -> Option<&'a str> {
+        let algebra = &self.machine.specification.algebra;
+        algebra.grammar.prefix_name(algebra.production(self.machine.heap.constructor(self.term))?)
+    }
+
+    /// The arguments of a node, or the elements of a list.
+    pub fn parts(self) -> Vec<Value<'a>> {
+        let terms = if let View::List = self.term.view() {
+            self.term.elements().collect()
+        } else {
+            self.term.children().to_vec()
+        };
+        terms.into_iter().map(|term| Value { term, ..self }).collect()
+    }
+
+    pub fn is_list(self) -> bool {
+        matches!(self.term.view(), View::List)
+    }
+
+    /// The text of a token.
+    pub fn token(self) -> Option<String> {
+        self.term.text().map(|text| text.into_owned())
+    }
+
+    /// Where it stood in the text that it was parsed from.
+    pub fn place(self) -> Option<Place> {
+        self.machine.sources.place(self.term.origin())
+    }
+}
+
+/// The start of its text, on one line.
+impl std::fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&printer::brief(self.machine, self.term))
+    }
+}

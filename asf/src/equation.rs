@@ -1,0 +1,180 @@
+//! Equations as one module has them: over that module's symbols, before any renaming.
+
+use std::ops::Range;
+
+use meta_env_sdf::index_type;
+use meta_env_sdf::syntax::{Signature, Symbol};
+use serde::{Deserialize, Serialize};
+
+index_type!(
+    #[derive(Serialize, Deserialize)]
+    pub VariableId
+);
+
+/// The equations and tests of one module.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Equations {
+    pub(crate) productions: Vec<Signature>,
+    pub(crate) symbols: Vec<Symbol>,
+    pub(crate) templates: Vec<Template>,
+    pub(crate) equations: Vec<Equation>,
+}
+
+/// An equation or a test. The claim of an equation is its two sides, with [`Operator::Equal`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Equation {
+    pub tag: String,
+    pub is_test: bool,
+    /// Which of the module's equation texts it stands in, and where its tag is there.
+    pub text: usize,
+    pub range: Range<usize>,
+    pub variables: Vec<Variable>,
+    pub conditions: Vec<Relation>,
+    pub claim: Relation,
+}
+
+impl Equation {
+    pub fn is_default(&self) -> bool {
+        self.tag == "default" || self.tag.starts_with("default-")
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Variable {
+    pub name: String,
+    /// An index into [`Equations::symbols`].
+    pub sort: u32,
+    pub uses: Vec<Range<usize>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Relation {
+    pub left: Pattern,
+    pub operator: Operator,
+    pub right: Pattern,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Operator {
+    Equal,
+    Unequal,
+    /// The left side is the pattern.
+    Match,
+    Mismatch,
+}
+
+/// A term with variables. Its numbers index a module's own tables until it is linked, and the specification's after.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Pattern {
+    Variable {
+        id: VariableId,
+        sort: u32,
+    },
+    Application {
+        production: u32,
+        arguments: Vec<Pattern>,
+        template: u32,
+    },
+    List {
+        sort: u32,
+        items: Vec<Item>,
+        template: u32,
+    },
+    /// A token, written out or made by a lexical constructor.
+    Token {
+        sort: u32,
+        pieces: Vec<Piece>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Item {
+    Element(Pattern),
+    /// A list variable, or a function whose result is the list.
+    Splice(Pattern),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Piece {
+    Text(String),
+    /// A variable, or a nested constructor with variables.
+    Part(Pattern),
+}
+
+impl Item {
+    pub fn pattern(&self) -> &Pattern {
+        let (Item::Element(pattern) | Item::Splice(pattern)) = self;
+        pattern
+    }
+}
+
+impl Pattern {
+    pub fn parts(&self) -> Vec<&Pattern> {
+        match self {
+            Pattern::Variable { .. } => Vec::new(),
+            Pattern::Application { arguments, .. } => arguments.iter().collect(),
+            Pattern::List { items, .. } => items.iter().map(Item::pattern).collect(),
+            Pattern::Token { pieces, .. } => pieces
+                .iter()
+                .filter_map(|piece| if let Piece::Part(part) = piece { Some(part) } else { None })
+                .collect(),
+        }
+    }
+
+    /// The pattern and all below it, from left to right.
+    pub fn descendants(&self) -> impl Iterator<Item = &Pattern> {
+        let mut to_visit = vec![self];
+        std::iter::from_fn(move || {
+            let next = to_visit.pop()?;
+            to_visit.extend(next.parts().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = VariableId> {
+        self.descendants().filter_map(|part| if let Pattern::Variable { id, .. } = part { Some(*id) } else { None })
+    }
+
+    /// The function or variable that is all of a list; else the pattern itself.
+    pub fn unspliced(&self) -> &Pattern {
+        match self {
+            Pattern::List { items, .. } => {
+                if let [Item::Splice(only)] = &items[..] {
+                    only
+                } else {
+                    self
+                }
+            }
+            _ => self,
+        }
+    }
+}
+
+/// The text of a token pattern that has no variables.
+pub(crate) fn fixed_text(pieces: &[Piece]) -> Option<&str> {
+    match pieces {
+        [] => Some(""),
+        [Piece::Text(text)] => Some(text),
+        _ => None,
+    }
+}
+
+/// How an equation spells a node: one entry for each member of its production, or each joint of its list.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Template(pub Vec<Spelling>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Spelling {
+    Argument,
+    /// A literal, or a separator.
+    Text(String),
+    /// Layout, without the indentation of its last line.
+    Gap(String, Option<Indentation>),
+}
+
+/// Where a new line starts, in columns to the right of something that the node's first line has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Indentation {
+    FromNode(u32),
+    FromLine(i32),
+}

@@ -1,0 +1,39 @@
+use memmap2::{MmapMut, MmapOptions};
+
+/// A stretch of address space. Memory is only taken for the pages that are touched.
+pub(super) struct Region {
+    map: MmapMut,
+    start: usize,
+}
+
+impl Region {
+    /// Settles for less than `size`, down to `least`, if the system will not promise that much.
+    pub fn reserve(size: usize, least: usize) -> std::io::Result<Region> {
+        match MmapOptions::new().len(size.max(least)).no_reserve_swap().map_anon() {
+            Ok(mut map) => Ok(Region { start: map.as_mut_ptr() as usize, map }),
+            Err(_) if size > least => Region::reserve(size / 2, least),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Asks for large pages, which make filling much of a region several times cheaper.
+    pub fn expect_heavy_use(&self) {
+        #[cfg(target_os = "linux")]
+        let _ = self.map.advise(memmap2::Advice::HugePage);
+    }
+
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.map.len()
+    }
+
+    #[inline]
+    pub fn holds(&self, from: usize, to: usize) -> bool {
+        self.start <= from && to <= self.start + self.size()
+    }
+}

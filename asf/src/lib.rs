@@ -1,0 +1,61 @@
+//! ASF: equations in a language's own syntax, and the engine that rewrites with them.
+//!
+//! One module for each stage: the reader makes [`Equations`]; a [`Specification`] links those of all modules; the
+//! compiler makes a match program of each function; the machine interprets these or runs them as native code, on the
+//! heap's terms; and the printer makes text again. An [`Engine`] ties the last four together.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use meta_env_asf::{Engine, Settings, Specification};
+//! use meta_env_sdf::{modules::Modules, parser::Parser, text::Source};
+//!
+//! let peano = r#"module Peano exports
+//!   context-free start-symbols Nat
+//!   context-free syntax
+//!     "0" -> Nat
+//!     s(Nat) -> Nat
+//!     double(Nat) -> Nat
+//!   variables "N" -> Nat
+//! equations
+//!   [zero] double(0) = 0
+//!   [successor] double(s(N)) = s(s(double(N)))
+//! "#;
+//! let modules = Modules::named("Peano", &[("Peano", peano)][..]).unwrap();
+//! let specification = Arc::new(Specification::new(&modules).unwrap());
+//! let grammar = specification.grammar();
+//! let tree = Parser::new(grammar, grammar.starts()).parse(&Source::new("input", "double(s(0))").whole()).unwrap();
+//! let mut engine = Engine::new(&specification, Settings::default()).unwrap();
+//! assert_eq!(engine.reduce(tree).unwrap().text().unwrap(), "s(s(0))");
+//! ```
+
+mod builtins;
+mod checks;
+mod compiler;
+mod engine;
+mod equation;
+mod heap;
+mod machine;
+mod native;
+mod printer;
+mod reader;
+mod specification;
+mod traversal;
+
+use meta_env_sdf::grammar::GrammarBuilder;
+use meta_env_sdf::modules::{ModuleId, Modules, Scope};
+use meta_env_sdf::text::Diagnostic;
+
+pub use checks::check_equations;
+pub use engine::{Engine, Normal, Value, Verdict};
+pub use equation::Equations;
+pub use machine::{Backend, Limits, Settings};
+pub use printer::Style;
+pub use specification::Specification;
+
+/// The syntax of a module's terms: its grammar, with what `generate-syntax` adds.
+pub fn term_syntax(modules: &Modules, module: ModuleId, scope: Scope) -> Result<GrammarBuilder, Diagnostic> {
+    let mut builder = GrammarBuilder::of(modules, module, scope)?;
+    traversal::generate_syntax(&mut builder);
+    Ok(builder)
+}

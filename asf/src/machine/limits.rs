@@ -1,0 +1,178 @@
+//! Steps, time and memory, and the message when one of them runs out.
+
+use std::time::{Duration, Instant};
+
+use meta_env_sdf::text::Diagnostic;
+
+use super::{Machine, Outcome, Stop};
+use crate::specification::RuleId;
+
+/// Steps between two looks at the clock.
+const BATCH: u64 = 1 << 12;
+/// Growth of a stack between two counts of memory.
+const STACK_STEP: usize = 512 << 10;
+/// The stack that compiling, parsing and built-ins may use past the deepest recursion.
+const STACK_RESERVE: usize = 64 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Applications of equations.
+    pub steps: Option<u64>,
+    /// In bytes, for terms and for recursion together.
+    pub memory: usize,
+    pub time: Option<Duration>,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { steps: None, memory: 1 << 30, time: None }
+    }
+}
+
+impl Limits {
+    pub(super) fn is_metered(&self) -> bool {
+        self.steps.is_some() || self.time.is_some()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Meter {
+    /// The steps that have not yet been handed to the running code.
+    steps_in_reserve: u64,
+    deadline: Option<Instant>,
+    stack_start: usize,
+    stack_size: usize,
+}
+
+#[inline(always)]
+fn stack_pointer() -> usize {
+    let local = 0_u8;
+    &raw const local as usize
+}
+
+/// Runs `work` on a stack that can grow as large as the memory limit, since equations recurse as deep as their data.
+pub(crate) fn on_deep_stack<T: Send>(
+    machine: &mut Machine,
+    work: impl FnOnce(&mut Machine) -> Outcome<T> + Send,
+) -> Result<T, Diagnostic> {
+    let mut size = machine.heap.memory_limit();
+    let mut work = Some(work);
+    loop {
+        let spawned = std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(size + STACK_RESERVE).spawn_scoped(scope, || {
+                machine.start_meter(size);
+                work.take().map(|work| work(machine).map_err(|stop| machine.explain(stop)))
+            });
+            thread.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        match spawned {
+            Ok(Some(outcome)) => return outcome,
+            _ if size > STACK_RESERVE => size /= 2,
+            _ => return Err(Diagnostic::limit("cannot reserve memory for a stack")),
+        }
+    }
+}
+
+impl Machine {
+    fn start_meter(&mut self, stack_size: usize) {
+        let Limits { steps, time, .. } = self.settings.limits;
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        self.meter =
+            Meter { steps_in_reserve: steps.unwrap_or(u64::MAX), deadline, stack_start: stack_pointer(), stack_size };
+        let registers = &self.heap.registers;
+        registers.stack_limit.set(stack_pointer() - STACK_STEP);
+        registers.roots_limit.set(self.heap.root_address(self.heap.depth()) + STACK_STEP);
+        registers.steps_left.set(0);
+        registers.rounds_left.set(0);
+        registers.blamed.set(0);
+    }
+
+    pub(crate) fn check_time(&self) -> Outcome {
+        if self.meter.deadline.is_some_and(|deadline| Instant::now() > deadline) { Err(Stop::Time) } else { Ok(()) }
+    }
+
+    /// Comes when `steps_left` is 0.
+    pub(crate) fn grant_steps(&mut self) -> Outcome {
+        let granted = self.meter.steps_in_reserve.min(BATCH);
+        self.meter.steps_in_reserve -= granted;
+        self.heap.registers.steps_left.set(granted);
+        if granted == 0 { Err(Stop::Steps) } else { self.check_time() }
+    }
+
+    /// Comes when `rounds_left` is 0.
+    pub(crate) fn grant_rounds(&mut self) -> Outcome {
+        self.heap.registers.rounds_left.set(BATCH);
+        self.check_time()
+    }
+
+    #[inline(always)]
+    pub(crate) fn poll(&mut self) -> Outcome {
+        if self.heap.is_time_to_collect() { self.collect() } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn collect(&mut self) -> Outcome {
+        self.count_outside();
+        self.heap.collect()?;
+        self.check_time()
+    }
+
+    #[inline(always)]
+    pub(crate) fn guard(&mut self) -> Outcome {
+        let registers = &self.heap.registers;
+        let is_deeper = stack_pointer() < registers.stack_limit.get()
+            || self.heap.root_address(self.heap.depth()) > registers.roots_limit.get();
+        if is_deeper { self.deepen() } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn deepen(&mut self) -> Outcome {
+        let stack = self.count_outside();
+        if stack + STACK_STEP > self.meter.stack_size || self.heap.resident() > self.heap.memory_limit() {
+            return Err(Stop::Memory);
+        }
+        let registers = &self.heap.registers;
+        registers.stack_limit.update(|limit| limit.min(stack_pointer() - STACK_STEP));
+        registers.roots_limit.update(|limit| limit.max(self.heap.root_address(self.heap.depth()) + STACK_STEP));
+        self.check_time()
+    }
+
+    /// Tells the heap what else counts towards the limit, and gives the size of the stack.
+    fn count_outside(&self) -> usize {
+        let stack = self.meter.stack_start.saturating_sub(stack_pointer());
+        self.heap.outside.set(stack + self.memo.bytes() + self.sources.bytes());
+        stack
+    }
+
+    /// The innermost equation gets the blame.
+    #[cold]
+    pub(crate) fn blame(&self, rule: Option<RuleId>, stop: Stop) -> Stop {
+        self.heap
+            .registers
+            .blamed
+            .update(|blamed| if blamed == 0 { rule.map_or(0, |rule| rule.0 + 1) } else { blamed });
+        stop
+    }
+
+    pub(crate) fn explain(&self, stop: Stop) -> Diagnostic {
+        let Limits { steps, time, .. } = self.settings.limits;
+        let rule =
+            self.heap.registers.blamed.get().checked_sub(1).map(|index| &self.specification.rules[index as usize]);
+        let (limit, flag) = match stop {
+            Stop::Steps => (format!("the limit of {} steps", steps.unwrap_or(u64::MAX)), "--max-steps"),
+            Stop::Memory => (format!("the memory limit of {} MiB", self.heap.memory_limit() >> 20), "--max-memory"),
+            Stop::Time => (format!("the time limit of {} s", time.unwrap_or_default().as_secs_f64()), "--timeout"),
+            Stop::Error(error) => {
+                return rule
+                    .iter()
+                    .fold(*error, |error, rule| error.at(rule.place.clone(), "while this equation was running"));
+            }
+        };
+        let Some(rule) = rule else {
+            return Diagnostic::limit(format!("{limit} was reached")).note(format!("raise it with {flag}"));
+        };
+        Diagnostic::limit(format!("{limit} was reached in equation [{}]", rule.tag))
+            .at(rule.place.clone(), "this equation was running")
+            .note(format!("check that the equations come to an end, or raise the limit with {flag}"))
+    }
+}

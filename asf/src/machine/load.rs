@@ -1,0 +1,145 @@
+//! Turns a tree into a term in normal form, leftmost innermost.
+
+use std::sync::Arc;
+
+use meta_env_sdf::grammar::{ProductionId, SymbolId};
+use meta_env_sdf::text::Diagnostic;
+use meta_env_sdf::tree::{Kind, Node, NodeId, Tree};
+use rustc_hash::FxHashMap;
+
+use super::{Machine, Outcome, SourceNode};
+use crate::heap::{Origin, Part};
+use crate::specification::{Algebra, ConsId, Specification};
+
+struct Load<'a> {
+    specification: &'a Specification,
+    /// The pins of the ambiguities that have been loaded, which a forest shares.
+    ambiguities: FxHashMap<NodeId, usize>,
+}
+
+impl Machine {
+    /// Pushes the normal form of `tree`, and gives its sort.
+    pub(crate) fn load(&mut self, tree: Arc<Tree>) -> Outcome<SymbolId> {
+        let specification = self.specification.clone();
+        self.check_loadable(&tree)?;
+        let source = self.sources.add(tree, specification.whole_grammar())?;
+        let root = source.root();
+        self.load_node(&mut Load { specification: &specification, ambiguities: FxHashMap::default() }, root)?;
+        Ok(specification.algebra.sort(root.symbol().ok_or_else(|| unknown(root))?))
+    }
+
+    /// A term has no cycles, and only the ambiguities that it has a constructor for.
+    pub(crate) fn check_loadable(&self, tree: &Tree) -> Result<(), Diagnostic> {
+        let algebra = &self.specification.algebra;
+        let has_constructor = |node: Node| {
+            let sort = algebra.grammar.symbol_id(&tree.grammar()[node.symbol()]);
+            node.members().all(|reading| reading.symbol() == node.symbol())
+                && sort.is_some_and(|sort| ambiguity_constructor(algebra, sort).is_some())
+        };
+        tree.check_cycles()?;
+        if tree.ambiguities().into_iter().all(has_constructor) { Ok(()) } else { tree.check_ambiguities() }
+    }
+
+    /// Tells whether the term is just what the node says.
+    fn load_node(&mut self, load: &mut Load, mut source: SourceNode) -> Outcome<bool> {
+        self.guard()?;
+        let algebra = &load.specification.algebra;
+        loop {
+            let node = source.node();
+            let cons = || source.symbol().map(|symbol| algebra.of_sort(symbol)).ok_or_else(|| unknown(source));
+            return match node.kind() {
+                Kind::Application(_) => {
+                    let production = source.production().ok_or_else(|| unknown(source))?;
+                    match algebra.passes_through(production).then(|| argument_nodes(source).next()).flatten() {
+                        Some(inner) => {
+                            source = inner;
+                            continue;
+                        }
+                        None => self.load_application(load, source, production),
+                    }
+                }
+                Kind::List => self.load_list(load, source, cons()?),
+                Kind::Ambiguity => self.load_ambiguity(load, source).map(|()| false),
+                Kind::Token | Kind::Literal | Kind::Cycle => {
+                    let cons = algebra.of_token(source.symbol().ok_or_else(|| unknown(source))?);
+                    self.heap.push(self.heap.token(cons, Origin::Source(source.number()), node.text())?);
+                    self.normalize_top(cons)
+                }
+            };
+        }
+    }
+
+    fn load_application(&mut self, load: &mut Load, source: SourceNode, production: ProductionId) -> Outcome<bool> {
+        let base = self.heap.depth();
+        let mut is_intact = true;
+        for argument in argument_nodes(source) {
+            is_intact &= self.load_node(load, argument)?;
+        }
+        let cons = load.specification.algebra.of_production(production);
+        Ok(self.construct(cons, origin(source, is_intact), base)? && is_intact)
+    }
+
+    #[inline(never)]
+    fn load_list(&mut self, load: &mut Load, source: SourceNode, cons: ConsId) -> Outcome<bool> {
+        let base = self.heap.depth();
+        let mut is_intact = true;
+        for element in source.node().elements() {
+            is_intact &= self.load_node(load, source.at(element))?;
+        }
+        self.gather(cons, origin(source, is_intact), base)?;
+        Ok(self.normalize_top(cons)? && is_intact)
+    }
+
+    /// Replaces the roots from `base` up by their list.
+    pub(crate) fn gather(&mut self, cons: ConsId, origin: Origin, base: usize) -> Outcome {
+        let parts: Vec<Part> = self.heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
+        self.heap.leave(base, self.heap.concat(cons, origin, &parts)?);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn load_ambiguity(&mut self, load: &mut Load, source: SourceNode) -> Outcome {
+        let (algebra, node) = (&load.specification.algebra, source.node());
+        if let Some(&pin) = load.ambiguities.get(&node.id()) {
+            self.heap.push(self.heap.pinned(pin));
+            return Ok(());
+        }
+        let cons = source
+            .symbol()
+            .and_then(|sort| ambiguity_constructor(algebra, sort))
+            .ok_or_else(|| node.explain_ambiguity())?;
+        let (base, readings) = (self.heap.depth(), algebra.of_sort(algebra.arguments(cons)[0]));
+        for reading in node.members() {
+            self.load_node(load, source.at(reading))?;
+        }
+        self.gather(readings, Origin::NONE, base)?;
+        self.normalize_top(readings)?;
+        self.construct(cons, Origin::NONE, base)?;
+        load.ambiguities.insert(node.id(), self.heap.pin(self.heap.root(base)));
+        Ok(())
+    }
+}
+
+fn argument_nodes(source: SourceNode<'_>) -> impl Iterator<Item = SourceNode<'_>> {
+    source.node().members().filter(|member| member.kind() != Kind::Literal).map(move |member| source.at(member))
+}
+
+fn origin(source: SourceNode, is_intact: bool) -> Origin {
+    if is_intact { Origin::Source(source.number()) } else { Origin::Rebuilt(source.number()) }
+}
+
+/// `amb(S, …) -> S`, with which equations can take an ambiguity of `S` apart.
+fn ambiguity_constructor(algebra: &Algebra, symbol: SymbolId) -> Option<ConsId> {
+    let sort = algebra.sort(symbol);
+    let holds_readings = |&cons: &ConsId| algebra.element_of(algebra.arguments(cons)[0]) == Some(sort);
+    algebra.production_named(sort, "amb", 1).filter(holds_readings)
+}
+
+fn unknown(source: SourceNode) -> Diagnostic {
+    let (node, grammar) = (source.node(), source.node().tree().grammar());
+    let what =
+        node.production().map_or_else(|| grammar[node.symbol()].to_string(), |id| grammar.signature(id).to_string());
+    Diagnostic::error(format!("the module with the equations does not know {what}"))
+        .at(node.place(), "")
+        .note("it must import the module that the text was parsed with")
+}

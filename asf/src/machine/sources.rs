@@ -1,0 +1,160 @@
+//! The trees that terms come from, and what else an [`Origin`] can refer to.
+
+use std::sync::{Arc, OnceLock};
+
+use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
+use meta_env_sdf::text::{Diagnostic, Place};
+use meta_env_sdf::tree::{Node, NodeId, Tree};
+
+use super::surroundings::Surroundings;
+use crate::heap::Origin;
+
+/// What a tree's productions and symbols are in the specification's whole grammar.
+struct Translation {
+    grammar: Arc<Grammar>,
+    productions: Vec<Option<ProductionId>>,
+    symbols: Vec<Option<SymbolId>>,
+}
+
+struct Loaded {
+    /// The number of its node 0 among the nodes of all trees.
+    base: u32,
+    tree: Arc<Tree>,
+    translation: Arc<Translation>,
+    surroundings: OnceLock<Surroundings>,
+}
+
+/// A term's annotations, as the pins of their keys and values.
+pub(crate) struct Annotation {
+    pub origin: Origin,
+    pub pairs: Vec<(usize, usize)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Sources {
+    trees: Vec<Arc<Loaded>>,
+    translations: Vec<Arc<Translation>>,
+    pub annotations: Vec<Annotation>,
+    /// The size of the trees that equations have parsed.
+    parsed_bytes: usize,
+}
+
+/// A node of one of the trees.
+#[derive(Clone, Copy)]
+pub(crate) struct SourceNode<'a> {
+    loaded: &'a Loaded,
+    id: NodeId,
+}
+
+/// A tree that has been added to the sources.
+pub(crate) struct SourceTree(Arc<Loaded>);
+
+impl SourceTree {
+    pub fn root(&self) -> SourceNode<'_> {
+        SourceNode { loaded: &self.0, id: self.0.tree.root().id() }
+    }
+}
+
+impl Sources {
+    pub fn clear(&mut self) {
+        *self = Sources { translations: std::mem::take(&mut self.translations), ..Sources::default() };
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.parsed_bytes + self.annotations.len() * (size_of::<Annotation>() + 32)
+    }
+
+    pub fn add(&mut self, tree: Arc<Tree>, whole: &Grammar) -> Result<SourceTree, Diagnostic> {
+        let base = self.trees.last().map_or(0, |last| last.base as usize + last.tree.node_bound());
+        if base + tree.node_bound() > Origin::MAX_INDEX {
+            return Err(Diagnostic::limit("the parsed texts have more nodes than terms can refer to"));
+        }
+        if !self.trees.is_empty() {
+            self.parsed_bytes += 4 * tree.node_bound() + tree.source().text().len() + size_of::<Tree>();
+        }
+        let grammar = tree.grammar();
+        let known = self.translations.iter().find(|known| Arc::ptr_eq(&known.grammar, grammar)).cloned();
+        let translation = known.unwrap_or_else(|| {
+            let symbols: Vec<Option<SymbolId>> = grammar.symbol_ids().map(|id| whole.symbol_id(&grammar[id])).collect();
+            let translate = |id: ProductionId| {
+                let members: Option<Vec<SymbolId>> =
+                    grammar[id].members.iter().map(|member| symbols[member.index()]).collect();
+                whole.production_of(&members?, symbols[grammar[id].sort.index()]?)
+            };
+            let productions = grammar.production_ids().map(translate).collect();
+            let translation = Arc::new(Translation { grammar: grammar.clone(), productions, symbols });
+            self.translations.push(translation.clone());
+            translation
+        });
+        let loaded = Arc::new(Loaded { base: base as u32, tree, translation, surroundings: OnceLock::new() });
+        self.trees.push(loaded.clone());
+        Ok(SourceTree(loaded))
+    }
+
+    /// The root of the first tree: the text that is being rewritten.
+    pub fn input(&self) -> Option<SourceNode<'_>> {
+        self.trees.first().map(|loaded| SourceNode { loaded, id: loaded.tree.root().id() })
+    }
+
+    /// The origin under any annotations.
+    #[inline]
+    pub fn plain(&self, origin: Origin) -> Origin {
+        if let Origin::Annotated(index) = origin { self.annotations[index as usize].origin } else { origin }
+    }
+
+    #[inline]
+    pub fn node(&self, origin: Origin) -> Option<SourceNode<'_>> {
+        let (Origin::Source(number) | Origin::Rebuilt(number)) = self.plain(origin) else { return None };
+        let loaded = &self.trees[self.trees.partition_point(|loaded| loaded.base <= number) - 1];
+        Some(SourceNode { loaded, id: NodeId::new((number - loaded.base) as usize) })
+    }
+
+    pub fn place(&self, origin: Origin) -> Option<Place> {
+        self.node(origin).map(|source| source.node().place())
+    }
+}
+
+impl<'a> SourceNode<'a> {
+    #[inline]
+    pub fn node(self) -> Node<'a> {
+        self.loaded.tree.node(self.id)
+    }
+
+    /// Another node of the same tree.
+    #[inline]
+    pub fn at(self, node: Node) -> SourceNode<'a> {
+        self.with_id(node.id())
+    }
+
+    #[inline]
+    pub fn with_id(self, id: NodeId) -> SourceNode<'a> {
+        SourceNode { id, ..self }
+    }
+
+    pub(super) fn surroundings(self) -> &'a Surroundings {
+        self.loaded.surroundings.get_or_init(|| Surroundings::new(self.loaded.tree.root()))
+    }
+
+    /// Its number among the nodes of all trees.
+    #[inline]
+    pub fn number(self) -> u32 {
+        self.loaded.base + self.id.index() as u32
+    }
+
+    /// The same for all nodes of one tree.
+    pub fn tree_number(self) -> u32 {
+        self.loaded.base
+    }
+
+    /// Its production in the whole grammar.
+    #[inline]
+    pub fn production(self) -> Option<ProductionId> {
+        self.loaded.translation.productions[self.node().production()?.index()]
+    }
+
+    /// Its symbol in the whole grammar.
+    #[inline]
+    pub fn symbol(self) -> Option<SymbolId> {
+        self.loaded.translation.symbols[self.node().symbol().index()]
+    }
+}

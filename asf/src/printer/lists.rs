@@ -1,0 +1,134 @@
+//! Prints lists. A joint next to an element of a source list is that list's joint; others are the equation's.
+
+use std::rc::Rc;
+
+use meta_env_sdf::grammar::{Grammar, SymbolId};
+use meta_env_sdf::syntax::Symbol;
+use meta_env_sdf::tree::NodeId;
+
+use super::built::Piece;
+use super::output::{IndentId, ShiftId, TextId};
+use super::structure::Shape;
+use super::{Printer, Slot, Task};
+use crate::heap::Term;
+use crate::machine::{Position, SourceNode};
+
+pub(super) struct List<'a> {
+    elements: Vec<Term<'a>>,
+    sort: SymbolId,
+    slot: Slot<'a>,
+    /// The children in a joint, with the element after it.
+    stride: usize,
+    /// The source list whose elements these replace one for one.
+    source: Option<(SourceNode<'a>, Vec<NodeId>)>,
+    /// The equation's joints, and the number of tasks in each.
+    joints: (Vec<Joint>, usize),
+    has_gaps: bool,
+    /// The blanks up to the first element, and those that its line starts with.
+    anchor: Option<[IndentId; 2]>,
+}
+
+/// A [`Task`] that can be done again.
+#[derive(Clone, Copy)]
+enum Joint {
+    Literal(TextId, SymbolId),
+    Gap(TextId, Option<IndentId>),
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn list(&mut self, term: Term<'a>, source: Option<SourceNode<'a>>, template: u32, slot: Slot<'a>) {
+        let (grammar, cons) = (&self.algebra.grammar, self.machine.heap.constructor(term));
+        let sort = self.algebra.result(cons);
+        let separator = grammar[sort].list_parts().and_then(|(_, separator)| grammar.symbol_id(&separator?));
+        let gap = matches!(grammar[sort], Symbol::ContextFree(_)).then_some(Grammar::GAP);
+        let members: Vec<SymbolId> = gap.into_iter().chain(separator).chain(separator.and(gap)).collect();
+        let (elements, stride): (Vec<Term>, _) = (term.elements().collect(), 1 + usize::from(separator.is_some()));
+        let children =
+            source.map(|source| (source, source.node().children().iter().map(|child| child.id()).collect::<Vec<_>>()));
+        let source = children.filter(|(_, children)| children.len().div_ceil(stride) == elements.len());
+        let has_moved_elements = source.is_none() && elements.iter().any(|&element| self.source_of(element).is_some());
+        let anchor = has_moved_elements.then(|| [true, false].map(|to_token| self.output.indentation(to_token, 0)));
+        let pieces =
+            if source.is_some() || elements.len() < 2 { Rc::default() } else { self.pieces(cons, template, &members) };
+        let joints = pieces.iter().filter_map(|&piece: &Piece| match self.task_of(piece)? {
+            Task::Literal(text, symbol) => Some(Joint::Literal(text, symbol)),
+            Task::Gap(text, indentation) => Some(Joint::Gap(text, indentation)),
+            _ => None,
+        });
+        let joints = (joints.collect(), members.len());
+        let slot = Slot { shift: slot.shift, ..Slot::of(self.algebra.element_of(sort).unwrap_or(sort)) };
+        self.open(Shape::List(sort));
+        if !elements.is_empty() {
+            self.tasks.push(Task::Elements(
+                Rc::new(List { elements, sort, slot, stride, source, joints, has_gaps: gap.is_some(), anchor }),
+                0,
+            ));
+        }
+    }
+
+    fn source_of(&self, term: Term) -> Option<SourceNode<'a>> {
+        self.machine.sources.node(term.origin())
+    }
+
+    pub(super) fn next_element(&mut self, list: Rc<List<'a>>, index: usize) {
+        let mut slot = list.slot;
+        if let Some((source, children)) = &list.source {
+            (slot.home, slot.is_at_home) = (Some(source.with_id(children[index * list.stride])), true);
+        }
+        if index + 1 < list.elements.len() {
+            self.tasks.push(Task::Elements(list.clone(), index + 1));
+            match &list.source {
+                Some((source, children)) => {
+                    self.source_joint(&list, *source, &children[index * list.stride..][..=list.stride], list.slot.shift)
+                }
+                None => self.new_joint(&list, index),
+            }
+        }
+        self.term(list.elements[index], slot);
+    }
+
+    /// `children` are two elements, and the separator between them if there is one.
+    fn source_joint(&mut self, list: &List, source: SourceNode<'a>, children: &[NodeId], shift: ShiftId) {
+        let node = |index: usize| source.node().tree().node(children[index]);
+        for index in (1..children.len()).rev() {
+            let gap = node(index - 1).range().end as u32..node(index).range().start as u32;
+            self.tasks.extend(list.has_gaps.then_some(Task::SourceGap(source, gap, shift)));
+            self.tasks.extend((index > 1).then(|| Task::Copy(source.at(node(index - 1)))));
+        }
+    }
+
+    /// The joint after the element at `index`.
+    fn new_joint(&mut self, list: &List<'a>, index: usize) {
+        if let Some((anchor, position)) =
+            list.anchor.and_then(|anchor| Some((anchor, self.nearest_joint(list, index)?)))
+        {
+            let first = position.list.with_id(position.siblings[0]).node();
+            let (file, start) = (first.tree().source(), first.range().start);
+            let shift = self.output.shift_to(&file.text()[file.line_around(start).start..start], anchor);
+            return self.source_joint(list, position.list, &position.siblings[position.index..][..=list.stride], shift);
+        }
+        let (joints, width) = &list.joints;
+        let joint = joints.chunks((*width).max(1)).nth(if joints.len() == width * (list.elements.len() - 1) {
+            index
+        } else {
+            0
+        });
+        self.tasks.extend(joint.into_iter().flatten().rev().map(|joint| match *joint {
+            Joint::Literal(text, symbol) => Task::Literal(text, symbol),
+            Joint::Gap(text, indentation) => Task::Gap(text, indentation),
+        }));
+    }
+
+    /// The joint that followed the element before, or else the one before the element after, or else another beside
+    /// them. It is given by the position of its first element.
+    fn nearest_joint(&self, list: &List<'a>, index: usize) -> Option<Position<'a>> {
+        [(index, 0), (index + 1, list.stride), (index, list.stride), (index + 1, 0)].into_iter().find_map(
+            |(element, back)| {
+                let position = self.source_of(list.elements[element])?.position()?;
+                let index =
+                    position.index.checked_sub(back).filter(|index| index + list.stride < position.siblings.len())?;
+                (self.algebra.sort(position.list.symbol()?) == list.sort).then_some(Position { index, ..position })
+            },
+        )
+    }
+}

@@ -1,0 +1,294 @@
+//! Prints terms. What no equation touched comes from its source byte for byte, and what an equation built is laid out
+//! as its right-hand side is. Brackets and spaces are added where the text would otherwise read as another term.
+//!
+//! Printing a term puts the tasks for its parts on a stack, so depth costs no recursion.
+
+mod brackets;
+mod built;
+mod comments;
+mod copied;
+mod lists;
+mod output;
+mod structure;
+
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
+use meta_env_sdf::text::excerpt;
+use meta_env_sdf::tree::{Kind, Tree};
+
+use crate::heap::{Origin, Term, View};
+use crate::machine::{Machine, Outcome, SourceNode};
+use crate::specification::Algebra;
+use output::{IndentId, Output, ShiftId, TextId};
+use structure::{Shape, Structure};
+
+/// What a printed term is to the text that it came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// A result in its own right.
+    Term,
+    /// A new version of that text: it keeps every comment once, and moved parts keep the user's brackets.
+    Source,
+}
+
+/// Where a term stands.
+#[derive(Clone, Copy)]
+struct Slot<'a> {
+    sort: SymbolId,
+    /// The production around it and the position there, if that can call for brackets.
+    member: Option<(ProductionId, u16)>,
+    /// The node that stood here in the source.
+    home: Option<SourceNode<'a>>,
+    /// Whether the text around this slot is the source's, and not only like it.
+    is_at_home: bool,
+    is_bracketed: bool,
+    shift: ShiftId,
+}
+
+impl<'a> Slot<'a> {
+    fn of(sort: SymbolId) -> Slot<'a> {
+        Slot { sort, member: None, home: None, is_at_home: false, is_bracketed: false, shift: ShiftId::NONE }
+    }
+}
+
+enum Task<'a> {
+    Term(Term<'a>, Slot<'a>),
+    /// The elements of a list, from this index on.
+    Elements(Rc<lists::List<'a>>, usize),
+    Literal(TextId, SymbolId),
+    /// Layout that an equation has, and the indentation of its last line.
+    Gap(TextId, Option<IndentId>),
+    /// A node as its source has it.
+    Copy(SourceNode<'a>),
+    /// Layout of the source that this node is in.
+    SourceGap(SourceNode<'a>, Range<u32>, ShiftId),
+    /// Ends a node of the tree that is being built.
+    Close(Shape, u32),
+}
+
+struct Printer<'a> {
+    machine: &'a Machine,
+    algebra: &'a Algebra,
+    style: Style,
+    tasks: Vec<Task<'a>>,
+    output: Output<'a>,
+    layouts: built::Layouts,
+    brackets: brackets::Brackets,
+    structure: Option<Structure>,
+}
+
+/// The text of `term`.
+pub(crate) fn text(machine: &Machine, term: Term, style: Style) -> Outcome<String> {
+    let mut printer = Printer::new(machine, style);
+    printer.print(term, printer.sort_of(term), usize::MAX)?;
+    Ok(printer.finish())
+}
+
+/// The text of `term`, between the layout that the input has before and after its root.
+pub(crate) fn in_place_of_input(machine: &Machine, term: Term, sort: SymbolId, style: Style) -> Outcome<String> {
+    let Some(input) = machine.sources.input() else { return text(machine, term, style) };
+    let (whole, root) = (&input.node().tree().text().range, input.node().range());
+    let mut printer = Printer::new(machine, style);
+    printer.output.copy_layout(input, whole.start..root.start, ShiftId::NONE);
+    printer.tasks.push(Task::SourceGap(input, root.end as u32..whole.end as u32, ShiftId::NONE));
+    let home = Some(input).filter(|_| style == Style::Source);
+    printer.tasks.push(Task::Term(term, Slot { home, is_at_home: true, ..Slot::of(sort) }));
+    printer.run(usize::MAX)?;
+    Ok(printer.finish())
+}
+
+/// The start of `term`'s text, on one line, for a message.
+pub(crate) fn brief(machine: &Machine, term: Term) -> String {
+    const MOST: usize = 200;
+    let mut printer = Printer::new(machine, Style::Term);
+    let is_whole = printer.print(term, printer.sort_of(term), 4 * MOST).is_ok() && printer.tasks.is_empty();
+    excerpt(&printer.finish(), MOST) + if is_whole { "" } else { " …" }
+}
+
+/// The tree of `term` as a `sort`, over its printed text.
+pub(crate) fn tree(machine: &Machine, term: Term, sort: SymbolId) -> Outcome<Tree> {
+    let mut printer = Printer::new(machine, Style::Term);
+    printer.output.keeps_offsets = true;
+    printer.structure = Some(Structure::new(&printer.algebra.grammar));
+    printer.print(term, sort, usize::MAX)?;
+    let mut structure = printer.structure.take().unwrap_or_else(|| Structure::new(&printer.algebra.grammar));
+    let root = structure.root(printer.algebra, sort);
+    Ok(structure.finish(root, printer.finish()))
+}
+
+impl<'a> Printer<'a> {
+    fn new(machine: &'a Machine, style: Style) -> Printer<'a> {
+        let input = machine.sources.input().map(|input| input.node().tree());
+        // The text has to be read back by the grammar that read the input.
+        let grammar: &Arc<Grammar> = input.map_or(machine.specification.grammar(), Tree::grammar);
+        let line_end = input.map_or("\n", |tree| tree.source().line_end());
+        Printer {
+            machine,
+            algebra: &machine.specification.algebra,
+            style,
+            tasks: Vec::new(),
+            output: Output::new(grammar, line_end, style == Style::Source),
+            layouts: built::Layouts::default(),
+            brackets: brackets::Brackets::default(),
+            structure: None,
+        }
+    }
+
+    fn sort_of(&self, term: Term) -> SymbolId {
+        self.algebra.result(self.machine.heap.constructor(term))
+    }
+
+    fn print(&mut self, term: Term<'a>, sort: SymbolId, most_bytes: usize) -> Outcome {
+        self.tasks.push(Task::Term(term, Slot::of(sort)));
+        self.run(most_bytes)
+    }
+
+    fn run(&mut self, most_bytes: usize) -> Outcome {
+        // Shared subterms can make a small term's text endless.
+        let mut next_check = 1 << 20;
+        while self.output.len() < most_bytes
+            && let Some(task) = self.tasks.pop()
+        {
+            self.perform(task);
+            if self.output.len() > next_check {
+                self.machine.heap.afford(self.output.len())?;
+                self.machine.check_time()?;
+                next_check += 1 << 20;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, task: Task<'a>) {
+        match task {
+            Task::Term(term, slot) => self.term(term, slot),
+            Task::Elements(list, index) => self.next_element(list, index),
+            Task::Literal(text, symbol) => {
+                let range = self.output.literal(text);
+                self.leaf(symbol, range);
+            }
+            Task::Gap(text, indentation) => self.output.gap(text, indentation),
+            Task::Copy(source) => {
+                let range = self.output.copy(source);
+                source.symbol().into_iter().for_each(|symbol| self.leaf(symbol, range.clone()));
+            }
+            Task::SourceGap(source, range, shift) => {
+                self.output.copy_layout(source, range.start as usize..range.end as usize, shift)
+            }
+            Task::Close(shape, first) => {
+                self.structure
+                    .iter_mut()
+                    .for_each(|structure| structure.close(self.algebra, shape, first as usize, self.output.len()));
+            }
+        }
+    }
+
+    #[inline]
+    fn leaf(&mut self, symbol: SymbolId, range: Range<usize>) {
+        if let Some(structure) = &mut self.structure {
+            structure.leaf(self.algebra, symbol, range);
+        }
+    }
+
+    /// Comes before the tasks of a node's parts are pushed.
+    #[inline]
+    fn open(&mut self, shape: Shape) {
+        if let Some(structure) = &self.structure {
+            self.tasks.push(Task::Close(shape, structure.height() as u32));
+        }
+    }
+
+    fn term(&mut self, term: Term<'a>, mut slot: Slot<'a>) {
+        let origin = self.machine.sources.plain(term.origin());
+        let source = self.machine.sources.node(origin);
+        slot.home = slot.home.map(|home| self.past_injections(home));
+        if let Some(brackets) = slot.home.filter(|&home| slot.is_at_home && self.can_bracket(home, term, &slot)) {
+            return self.copy_around(brackets, &[term], slot);
+        }
+        let is_in_place = slot.is_at_home
+            && source.is_some_and(|source| slot.home.is_some_and(|home| home.number() == source.number()));
+        if let Some(source) = source.filter(|_| !is_in_place) {
+            let own = if self.style == Style::Source
+                && !slot.is_bracketed
+                && self.brackets.exist_for(self.algebra, slot.sort)
+            {
+                source.brackets()
+            } else {
+                None
+            };
+            if let Some(brackets) = own.filter(|&brackets| self.can_bracket(brackets, term, &slot)) {
+                let shift = self.output.shift_for(brackets);
+                return self.copy_around(brackets, &[term], Slot { shift, ..slot });
+            }
+        }
+        let is_untouched = matches!(origin, Origin::Source(_));
+        if let Some(bracket) = slot
+            .member
+            .filter(|_| !(is_in_place && is_untouched) && self.brackets.exist_for(self.algebra, slot.sort))
+            .and_then(|member| self.needed_bracket(term, slot.sort, member))
+        {
+            return self.build(bracket, 0, &[term], Slot { home: None, ..slot });
+        }
+        match source {
+            Some(source) => {
+                let shift = if is_in_place { slot.shift } else { self.output.shift_for(source) };
+                self.term_with_source(term, source, is_untouched, Slot { shift, ..slot });
+            }
+            None => self.built_term(term, if let Origin::Template(template) = origin { template } else { 0 }, slot),
+        }
+    }
+
+    fn term_with_source(&mut self, term: Term<'a>, source: SourceNode<'a>, is_untouched: bool, slot: Slot<'a>) {
+        let is_verbatim = is_untouched
+            && self.structure.is_none()
+            && slot.shift == ShiftId::NONE
+            && !self.output.has_copied_part_of(source);
+        match term.view() {
+            View::Node(children) if !is_verbatim => self.copy_around(source, children, slot),
+            View::List if !is_verbatim => self.list(term, Some(source), 0, slot),
+            _ => self.perform(Task::Copy(source)),
+        }
+    }
+
+    #[inline]
+    fn built_term(&mut self, term: Term<'a>, template: u32, slot: Slot<'a>) {
+        let cons = self.machine.heap.constructor(term);
+        match (term.view(), self.algebra.production(cons)) {
+            (View::Node(children), Some(production)) => self.build(production, template, children, slot),
+            (View::List, _) => self.list(term, None, template, slot),
+            _ => {
+                let range = self.output.token(&term.text().unwrap_or_default());
+                self.leaf(self.algebra.result(cons), range);
+            }
+        }
+    }
+
+    fn past_injections(&self, mut source: SourceNode<'a>) -> SourceNode<'a> {
+        while let (Kind::Application(_), Some(inner)) = (source.node().kind(), source.node().injected())
+            && source.production().is_some_and(|production| self.algebra.is_transparent(production))
+        {
+            source = source.at(inner);
+        }
+        source
+    }
+
+    /// Whether `node` is a pair of brackets that can hold `term` in this slot.
+    fn can_bracket(&self, node: SourceNode, term: Term, slot: &Slot) -> bool {
+        let algebra = self.algebra;
+        node.production().is_some_and(|production| {
+            let sort = algebra.result(algebra.of_production(production));
+            algebra.passes_through(production)
+                && algebra.is_below(self.sort_of(term), sort)
+                && algebra.is_below(sort, slot.sort)
+        })
+    }
+
+    fn finish(self) -> String {
+        let input = self.machine.sources.input().filter(|_| self.style == Style::Source);
+        self.output.finish(input)
+    }
+}

@@ -1,0 +1,392 @@
+//! The text that is being printed: its tokens, the layout between them, and what has been copied from where.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use meta_env_sdf::grammar::Grammar;
+use meta_env_sdf::index_type;
+use meta_env_sdf::parser::{Joints, TokenParsers};
+use meta_env_sdf::tree::{Kind, Node};
+use rustc_hash::FxBuildHasher;
+
+use super::comments;
+use crate::machine::SourceNode;
+
+index_type!(pub(super) TextId);
+index_type!(pub(super) IndentId);
+index_type!(
+    /// A change of indentation, for a block that has moved.
+    pub(super) ShiftId
+);
+
+impl ShiftId {
+    pub const NONE: ShiftId = ShiftId(0);
+}
+
+/// Lines are not indented further than this, or deep nesting would take quadratic space.
+const MAX_INDENTATION: usize = 400;
+
+/// A stretch of a source that is in the output.
+#[derive(Clone, Debug)]
+pub(super) struct Copied {
+    pub source_end: usize,
+    pub output: Range<usize>,
+}
+
+/// The token that the text ends in.
+#[derive(Clone, Copy)]
+enum Last<'a> {
+    Literal(TextId),
+    Token {
+        start: usize,
+    },
+    /// The last token of this node.
+    Of(SourceNode<'a>),
+}
+
+pub(super) struct Output<'a> {
+    text: String,
+    grammar: &'a Arc<Grammar>,
+    line_end: &'static str,
+    texts: IndexSet<Box<str>, FxBuildHasher>,
+    /// The indentation to remove from each line, and that to add.
+    shifts: IndexSet<(Box<str>, Box<str>), FxBuildHasher>,
+    line_start: usize,
+    /// How far the text has been searched for the start of its last line.
+    searched: usize,
+    last: Option<Last<'a>>,
+    /// Where the layout after the last token starts, if the grammar has a gap there.
+    gap_start: Option<usize>,
+    /// The tree and the offset at which the last copy ended, if nothing has been written since.
+    copied_up_to: Option<(u32, usize)>,
+    /// The offset in the input that was copied last.
+    pub cursor: usize,
+    layout: TokenParsers,
+    joints: Option<Joints>,
+    /// By literal and next character: whether they may glue, if that is known.
+    may_glue: Vec<[Option<bool>; 128]>,
+    /// Tokens that may need a space after them, which only the text after them can tell.
+    suspects: Vec<Range<usize>>,
+    /// By its start in the input. Only kept if comments must be accounted for.
+    copied: Option<BTreeMap<usize, Copied>>,
+    /// Whether the offsets of what has been written must stay as they are.
+    pub keeps_offsets: bool,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(grammar: &'a Arc<Grammar>, line_end: &'static str, tracks_comments: bool) -> Output<'a> {
+        Output {
+            text: String::new(),
+            grammar,
+            line_end,
+            texts: IndexSet::default(),
+            shifts: [Default::default()].into_iter().collect(),
+            line_start: 0,
+            searched: 0,
+            last: None,
+            gap_start: None,
+            copied_up_to: None,
+            cursor: 0,
+            layout: TokenParsers::new(grammar),
+            joints: None,
+            may_glue: Vec::new(),
+            suspects: Vec::new(),
+            copied: tracks_comments.then(BTreeMap::new),
+            keeps_offsets: false,
+        }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.text.len()
+    }
+
+    pub fn intern(&mut self, text: &str) -> TextId {
+        TextId::new(self.texts.get_index_of(text).unwrap_or_else(|| self.texts.insert_full(text.into()).0))
+    }
+
+    /// The nearest to an equation's layout that the output's grammar has.
+    pub fn allowed_gap(&mut self, written: &str) -> TextId {
+        let blanks = written.rfind('\n').map_or(" ", |at| &written[at..]);
+        let plain = if blanks.trim().is_empty() { blanks } else { " " };
+        let mut choices =
+            [written, plain, " "].into_iter().map(|text| text.replace("\r\n", "\n").replace('\n', self.line_end));
+        let allowed = choices.find(|text| text.is_empty() || self.layout.derives(Grammar::GAP, text));
+        self.intern(&allowed.unwrap_or_default())
+    }
+
+    /// The text of the current line, and the blanks that it starts with.
+    fn line(&mut self) -> (&str, &str) {
+        self.searched = self.searched.min(self.text.len());
+        self.line_start = self.text[self.searched..].rfind('\n').map_or(self.line_start, |at| self.searched + at + 1);
+        self.searched = self.text.len();
+        let line = &self.text[self.line_start.min(self.text.len())..];
+        (line, indentation_of(line))
+    }
+
+    /// Blanks up to where the next token will stand, or as many as its line starts with.
+    fn blanks(&mut self, to_next_token: bool) -> String {
+        let (line, indentation) = self.line();
+        let kept = if to_next_token && line.len() <= MAX_INDENTATION { line } else { indentation };
+        kept.chars().map(|c| if c == '\t' { c } else { ' ' }).collect()
+    }
+
+    pub fn indentation(&mut self, from_next_token: bool, columns: i32) -> IndentId {
+        let mut blanks = self.blanks(from_next_token);
+        blanks.truncate(blanks.len().saturating_add_signed(columns.min(0) as isize));
+        blanks.extend(std::iter::repeat_n(
+            ' ',
+            (columns.max(0) as usize).min(MAX_INDENTATION.saturating_sub(blanks.len())),
+        ));
+        IndentId(self.intern(&blanks).0)
+    }
+
+    /// The shift that moves `source` to where the next token will stand.
+    pub fn shift_for(&mut self, source: SourceNode) -> ShiftId {
+        let node = source.node();
+        if node.kind() == Kind::Token {
+            return ShiftId::NONE;
+        }
+        let (file, range) = (node.tree().source(), node.range());
+        let line = file.line_around(range.start);
+        if range.end <= line.end {
+            return ShiftId::NONE;
+        }
+        let anchor = [true, false].map(|to_token| self.indentation(to_token, 0));
+        self.shift_to(&file.text()[line.start..range.start], anchor)
+    }
+
+    /// The shift for a block that had `before` in front of it on its first line. If that is only its indentation, the
+    /// block lines up with its first token, and else with the start of its line: `anchor` has the blanks up to each.
+    pub fn shift_to(&mut self, before: &str, anchor: [IndentId; 2]) -> ShiftId {
+        let old = indentation_of(before);
+        let new = &self.texts[anchor[usize::from(old.len() < before.len())].index()];
+        if old == &**new { ShiftId::NONE } else { ShiftId::new(self.shifts.insert_full((old.into(), new.clone())).0) }
+    }
+
+    pub fn text_of(&self, id: TextId) -> &str {
+        &self.texts[id.index()]
+    }
+
+    #[inline]
+    pub fn literal(&mut self, id: TextId) -> Range<usize> {
+        if self.is_at_empty_gap() {
+            self.join(self.texts[id.index()].chars().next());
+        }
+        let start = self.text.len();
+        self.text.push_str(&self.texts[id.index()]);
+        self.end_token(start, Last::Literal(id))
+    }
+
+    pub fn token(&mut self, text: &str) -> Range<usize> {
+        if self.is_at_empty_gap() {
+            self.join(text.chars().next());
+        }
+        let start = self.text.len();
+        self.text.push_str(text);
+        self.end_token(start, Last::Token { start })
+    }
+
+    pub fn copy(&mut self, source: SourceNode<'a>) -> Range<usize> {
+        let node = source.node();
+        if self.is_at_empty_gap() && self.copied_up_to != Some((source.tree_number(), node.range().start)) {
+            self.join(node.text().chars().next());
+        }
+        let start = self.text.len();
+        self.text.push_str(node.text());
+        let range = self.end_token(start, Last::Of(source));
+        self.note_copy(source, node.range(), start);
+        range
+    }
+
+    #[inline]
+    fn is_at_empty_gap(&self) -> bool {
+        self.gap_start == Some(self.text.len())
+    }
+
+    #[inline]
+    fn end_token(&mut self, start: usize, last: Last<'a>) -> Range<usize> {
+        if start < self.text.len() {
+            (self.last, self.gap_start, self.copied_up_to) = (Some(last), None, None);
+        }
+        start..self.text.len()
+    }
+
+    /// Comes before a token that starts with `next`, where layout is allowed and there is none.
+    #[inline]
+    fn join(&mut self, next: Option<char>) {
+        let (Some(last), Some(next)) = (self.last, next) else { return };
+        if let Last::Literal(id) = last
+            && self.may_glue.get(id.index()).and_then(|known| *known.get(next as usize)?) == Some(false)
+        {
+            return;
+        }
+        self.examine_joint(last, next);
+    }
+
+    fn examine_joint(&mut self, last: Last, next: char) {
+        let end = self.text.len();
+        let start = match last {
+            Last::Literal(id) => end - self.texts[id.index()].len(),
+            Last::Token { start } => start,
+            Last::Of(source) => end - (source.node().range().end - last_token(source.node()).range().start),
+        };
+        let are_words = next.is_alphanumeric() && self.text.ends_with(char::is_alphanumeric);
+        let may_glue = are_words
+            || self.joints.get_or_insert_with(|| Joints::new(self.grammar)).may_glue(&self.text[start..], next);
+        if let (Last::Literal(id), true) = (last, next.is_ascii()) {
+            self.may_glue.resize(self.may_glue.len().max(id.index() + 1), [None; 128]);
+            self.may_glue[id.index()][next as usize] = Some(may_glue);
+        }
+        if may_glue && self.layout.derives(Grammar::GAP, " ") {
+            if are_words || self.keeps_offsets { self.text.push(' ') } else { self.suspects.push(start..end) }
+        }
+    }
+
+    #[inline]
+    pub fn gap(&mut self, id: TextId, indentation: Option<IndentId>) {
+        if self.texts[id.index()].is_empty() {
+            self.gap_start.get_or_insert(self.text.len());
+        } else if self.make_way(self.texts[id.index()].contains('\n'), self.texts[id.index()].trim().is_empty()) {
+            self.text.push_str(&self.texts[id.index()]);
+            self.text
+                .push_str(indentation.filter(|_| self.text.ends_with('\n')).map_or("", |id| &self.texts[id.index()]));
+            self.copied_up_to = None;
+        }
+    }
+
+    /// Where something between two gaps has become empty, one of them is enough. Tells whether to write the new one.
+    #[inline]
+    fn make_way(&mut self, breaks_line: bool, is_blank: bool) -> bool {
+        let start = *self.gap_start.get_or_insert(self.text.len());
+        if start == self.text.len() || self.keeps_offsets {
+            return true;
+        }
+        if breaks_line && self.text[start..].trim().is_empty() && (self.last.is_some() || start > 0) {
+            self.text.truncate(start);
+            (self.line_start, self.searched) = (self.text.rfind('\n').map_or(0, |at| at + 1), start);
+            let ending_later = self.copied.iter_mut().flat_map(|copied| copied.range_mut(..self.cursor).next_back());
+            ending_later
+                .for_each(|(_, copied)| copied.output = copied.output.start.min(start)..copied.output.end.min(start));
+            return true;
+        }
+        breaks_line || !is_blank
+    }
+
+    /// Layout of a source. Comments that are in the output already are left out.
+    pub fn copy_layout(&mut self, source: SourceNode, range: Range<usize>, shift: ShiftId) {
+        let mut text = &source.node().tree().source().text()[range.clone()];
+        let is_repeated = self.has_copied(source, &range);
+        if is_repeated && !text.trim().is_empty() {
+            let last_line = text.rfind('\n').map(|at| &text[at - usize::from(text[..at].ends_with('\r'))..]);
+            text = last_line.map_or(" ", |line| &line[..line.len() - line.trim_start().len()]);
+        }
+        let is_continued = self.copied_up_to == Some((source.tree_number(), range.start));
+        self.gap_start.get_or_insert(self.text.len());
+        if !is_continued && !self.make_way(text.contains('\n'), text.trim().is_empty()) {
+            return;
+        }
+        let start = self.text.len();
+        if shift == ShiftId::NONE {
+            self.text.push_str(text)
+        } else {
+            self.push_shifted(text, shift)
+        }
+        // After an empty gap, only a token that came just before it in the source is known to be safe.
+        if is_continued || !text.is_empty() {
+            self.note_copy(source, range, start);
+        }
+    }
+
+    /// Only lines that start outside a comment move, so that comments stay as they were written.
+    fn push_shifted(&mut self, text: &str, shift: ShiftId) {
+        let mut at = 0;
+        for line in text.split_inclusive('\n') {
+            let (old, new) = &self.shifts[shift.index()];
+            let is_blank = line.ends_with('\n') && line.trim().is_empty();
+            if at > 0 && !is_blank && (text[..at].trim().is_empty() || self.layout.derives(Grammar::GAP, &text[..at])) {
+                let kept = line.strip_prefix(&**old).unwrap_or(line.trim_start_matches([' ', '\t']));
+                self.text.extend([&**new, kept]);
+            } else {
+                self.text.push_str(line);
+            }
+            at += line.len();
+        }
+        if text.ends_with('\n') && self.shifts[shift.index()].0.is_empty() {
+            self.text.push_str(&self.shifts[shift.index()].1);
+        }
+    }
+
+    fn note_copy(&mut self, source: SourceNode, range: Range<usize>, start: usize) {
+        if range.is_empty() && self.copied_up_to != Some((source.tree_number(), range.start)) {
+            return;
+        }
+        self.copied_up_to = Some((source.tree_number(), range.end));
+        if source.tree_number() != 0 || range.is_empty() {
+            return;
+        }
+        self.cursor = range.end;
+        let is_repeated = self.has_copied(source, &range);
+        let Some(copied) = self.copied.as_mut().filter(|_| !is_repeated) else { return };
+        let output = start..self.text.len();
+        match copied.range_mut(..range.start).next_back() {
+            Some((_, before)) if before.source_end == range.start && before.output.end == start => {
+                (before.source_end, before.output.end) = (range.end, output.end);
+            }
+            _ => drop(copied.insert(range.start, Copied { source_end: range.end, output })),
+        }
+    }
+
+    fn has_copied(&self, source: SourceNode, range: &Range<usize>) -> bool {
+        let before_end = self
+            .copied
+            .as_ref()
+            .filter(|_| source.tree_number() == 0)
+            .and_then(|copied| copied.range(..range.end).next_back());
+        before_end.is_some_and(|(_, copied)| copied.source_end > range.start)
+    }
+
+    pub fn has_copied_part_of(&self, source: SourceNode) -> bool {
+        self.has_copied(source, &source.node().range())
+    }
+
+    /// Adds the spaces that turn out to be needed, and the comments of `input` that have not been copied.
+    pub fn finish(mut self, input: Option<SourceNode>) -> String {
+        let mut insertions = match (input, &self.copied) {
+            (Some(input), Some(copied)) => {
+                comments::carried_over(input.node(), copied, &self.text, self.line_end, &mut self.layout)
+            }
+            _ => Vec::new(),
+        };
+        if let Some(joints) = &mut self.joints {
+            let glued = self.suspects.iter().filter(|token| joints.glues(&self.text[token.start..], token.len()));
+            insertions.extend(glued.map(|token| (token.end, " ".to_owned())));
+        }
+        if insertions.is_empty() {
+            return self.text;
+        }
+        insertions.sort_by_key(|&(at, _)| at);
+        let mut whole = String::with_capacity(self.text.len());
+        let mut done = 0;
+        for (at, inserted) in insertions {
+            whole.extend([&self.text[done..at], &inserted]);
+            done = at;
+        }
+        whole + &self.text[done..]
+    }
+}
+
+pub(super) fn indentation_of(line: &str) -> &str {
+    &line[..line.bytes().take(MAX_INDENTATION).take_while(|byte| matches!(byte, b' ' | b'\t')).count()]
+}
+
+fn last_token(node: Node) -> Node {
+    let last_part = |node: &Node<'_>| node.members().rfind(|member| !member.range().is_empty()).map(Node::id);
+    let mut node = node;
+    while let Some(id) = last_part(&node) {
+        node = node.tree().node(id);
+    }
+    node
+}

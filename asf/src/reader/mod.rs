@@ -1,0 +1,38 @@
+//! Reads a module's equations with that module's own syntax.
+
+mod bindings;
+mod choice;
+mod mismatch;
+mod patterns;
+mod syntax;
+mod templates;
+
+use meta_env_sdf::modules::{ModuleId, Modules};
+use meta_env_sdf::parser::Parser;
+use meta_env_sdf::text::{Diagnostic, Diagnostics};
+
+use crate::equation::Equations;
+use syntax::{EquationSyntax, Sides};
+
+impl Equations {
+    /// Parses and checks the equations and tests of `module`.
+    pub fn read(modules: &Modules, module: ModuleId) -> Result<Equations, Diagnostics> {
+        let texts = &modules[module].equations;
+        if texts.iter().all(|text| matches!(text.text().trim(), "" | "equations")) {
+            return Ok(Equations::default());
+        }
+        let syntax = EquationSyntax::new(modules, module, Sides::OneSort)?;
+        let mut parser = Parser::new(&syntax.grammar, &[syntax.start]).without_preferences();
+        let mut tables = patterns::Tables::default();
+        let mut equations = Vec::new();
+        let mut errors: Vec<Diagnostic> = Vec::new();
+        for (index, text) in texts.iter().enumerate() {
+            match parser.recognize(text) {
+                Some(tree) => patterns::convert(&syntax, &tree, index, &mut tables, &mut equations, &mut errors),
+                None => errors.extend(mismatch::explain(modules, module, &mut parser, text)),
+            }
+        }
+        Diagnostics::fail_on_errors(errors)?;
+        Ok(tables.finish(&syntax.grammar, equations))
+    }
+}

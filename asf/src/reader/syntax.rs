@@ -1,0 +1,291 @@
+//! A module's grammar, extended with variables, lexical constructors and the forms of equations.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use meta_env_sdf::grammar::{Grammar, GrammarBuilder, ProductionId, Role, Start, SymbolId};
+use meta_env_sdf::modules::{ModuleId, Modules, Scope};
+use meta_env_sdf::syntax::{CharClass, Level, Signature, Symbol};
+use meta_env_sdf::text::Diagnostic;
+use rustc_hash::FxHashMap;
+
+/// What an added production stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Form {
+    /// A keyword and its equations or tests.
+    Section {
+        has_tests: bool,
+    },
+    /// A tag, and then a claim and conditions in some order.
+    Equation {
+        claim_is_last: bool,
+    },
+    /// Two sides around an operator. `is_unlikely` if their sort is one at which few equations are meant.
+    Relation {
+        is_unlikely: bool,
+    },
+    /// A variable of this sort.
+    Variable(SymbolId),
+    /// A lexical constructor of this lexical sort. A `literal` one has its production's literals unescaped.
+    Constructor {
+        sort: SymbolId,
+        is_literal: bool,
+    },
+    Character,
+    Quoted,
+    /// Passes on its only member.
+    Link,
+}
+
+/// Whether the two sides of an equation must have one sort. Letting them differ is for finding out why they do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sides {
+    OneSort,
+    AnySorts,
+}
+
+pub(super) struct EquationSyntax {
+    pub grammar: Arc<Grammar>,
+    pub start: Start,
+    pub forms: FxHashMap<ProductionId, Form>,
+}
+
+impl EquationSyntax {
+    pub fn new(modules: &Modules, module: ModuleId, sides: Sides) -> Result<EquationSyntax, Diagnostic> {
+        let builder = crate::term_syntax(modules, module, Scope::Visible)?;
+        let mut extension = Extension { builder, forms: FxHashMap::default() };
+        let mut sorts = extension.sorts_of_sides();
+        extension.add_layout();
+        extension.withdraw_boundless_tokens();
+        extension.add_constructors(&mut sorts);
+        extension.add_variables(&mut sorts);
+        extension.add_relations(&sorts, sides);
+        let file = extension.add_sections();
+        let grammar = extension.builder.finish()?;
+        Ok(EquationSyntax { start: grammar.start(file), grammar, forms: extension.forms })
+    }
+}
+
+/// The lexical symbol that a variable of the flat notation ranges over.
+fn flat_characters(sort: &Symbol) -> Option<Symbol> {
+    let is_char = |symbol: &Symbol| symbol.sort_name() == Some("CHAR");
+    let any = || Symbol::class(CharClass::any());
+    match sort.list_parts() {
+        _ if !matches!(sort, Symbol::ContextFree(_)) => None,
+        Some((element, None)) if is_char(&element) => Some(any().list(None, !sort.is_plus_list()).lexical()),
+        _ => is_char(sort).then(any),
+    }
+}
+
+fn helper(purpose: &str) -> Symbol {
+    Symbol::Start.helper(purpose)
+}
+
+fn class(characters: &str) -> Symbol {
+    Symbol::class(CharClass::of(characters.chars()))
+}
+
+fn letters_and(others: &str) -> CharClass {
+    let ranges = [('a', 'z'), ('A', 'Z'), ('0', '9'), ('\u{80}', char::MAX)];
+    CharClass::new(ranges.map(|(low, high)| (low as u32, high as u32))).union(&CharClass::of(others.chars()))
+}
+
+fn anything_but(characters: &str) -> Symbol {
+    Symbol::class(CharClass::of(characters.chars()).complement())
+}
+
+/// Each sort, and whether it is an unlikely one.
+type Sorts = indexmap::IndexMap<Symbol, bool>;
+
+struct Extension {
+    builder: GrammarBuilder,
+    forms: FxHashMap<ProductionId, Form>,
+}
+
+impl Extension {
+    fn add(&mut self, members: impl IntoIterator<Item = Symbol>, result: &Symbol, form: Form) {
+        let mut signature = Signature::new(members, result.clone());
+        signature.members = signature.members.chunks(1).collect::<Vec<_>>().join(&Symbol::gap());
+        let id = self.builder.production(&signature, &[], None);
+        self.forms.insert(id, form);
+    }
+
+    fn add_lexical(&mut self, members: impl IntoIterator<Item = Symbol>, result: &Symbol) {
+        self.builder.production(&Signature::new(members, result.clone()).at(Level::Lexical), &[], None);
+    }
+
+    /// A token of ASF's own, so that its restriction does not bind a literal of the user's that is spelt alike.
+    fn token(&mut self, text: &str, not_before: CharClass) -> Symbol {
+        let token = Symbol::literal(text).helper("keyword");
+        self.add_lexical([Symbol::literal(text)], &token);
+        self.builder.restrict(&token, vec![not_before]);
+        token
+    }
+
+    fn sorts_of_sides(&self) -> Sorts {
+        let grammar = self.builder.so_far();
+        let mut is_used = vec![false; grammar.symbol_ids().len()];
+        for production in grammar.production_ids().map(|id| &grammar[id]) {
+            production.members.iter().for_each(|member| is_used[member.index()] = true);
+            is_used[production.sort.index()] |= production.role != Role::Token;
+        }
+        let is_compound = |id: &SymbolId| matches!(&grammar[*id], Symbol::ContextFree(s) if s.is_list() || matches!(**s, Symbol::Tuple(_)));
+        let sorts = grammar.sorts().into_iter().map(|id| (id, !is_used[id.index()]));
+        let all = grammar.symbol_ids().filter(is_compound).map(|id| (id, true)).chain(sorts);
+        all.map(|(id, is_unlikely)| (grammar[id].with_emptiness(true), is_unlikely)).collect()
+    }
+
+    /// White space for a module without layout, and `%%` comments for one in which `%` means nothing.
+    fn add_layout(&mut self) {
+        let grammar = self.builder.so_far();
+        let percent = class("%");
+        let means_percent =
+            |symbol: &Symbol| *symbol == percent || symbol.literal_text().is_some_and(|text| text.starts_with('%'));
+        let has_layout = !grammar.productions_of_layout().is_empty();
+        let has_percent = grammar.symbol_ids().any(|id| means_percent(&grammar[id]));
+        let added = Symbol::Layout.lexical().helper("added");
+        if !has_layout {
+            self.add_lexical([class(" \t\r\n")], &added);
+            self.builder.restrict(&Symbol::gap(), vec![CharClass::of(" \t\r\n".chars())]);
+        }
+        if !has_layout || !has_percent {
+            self.add_lexical([Symbol::literal("%%"), anything_but("\n").list(None, true), class("\n")], &added);
+            self.builder.restrict(&Symbol::gap(), vec![CharClass::of(['%']); 2]);
+            self.builder.production(&Signature::new([added], Symbol::Layout.context_free()), &[], None);
+        }
+    }
+
+    /// A token that can be any text would swallow the equations around it.
+    fn withdraw_boundless_tokens(&mut self) {
+        let grammar = self.builder.so_far();
+        let tokens: Vec<ProductionId> =
+            grammar.sorts().into_iter().filter_map(|sort| grammar.boundless_token(sort)).collect();
+        tokens.into_iter().for_each(|token| self.builder.withdraw(token));
+    }
+
+    /// A constructor holds any pieces. Whether they fit its sort is decided on the text, which serves the structured
+    /// and the flat notation alike.
+    fn add_constructors(&mut self, sorts: &mut Sorts) {
+        let piece = helper("a character or lexical variable");
+        let pieces = piece.clone().list(None, true).context_free();
+        self.add_pieces(&piece);
+        let grammar = self.builder.so_far();
+        let mut shapes: IndexSet<(SymbolId, String, Vec<Symbol>)> = IndexSet::new();
+        for id in grammar.production_ids().filter(|&id| grammar[id].place.is_some() && !grammar[id].is_reject()) {
+            let sort = grammar[id].sort;
+            let name = match &grammar[sort] {
+                Symbol::Lexical(inner) if **inner == Symbol::Layout => "layout".to_owned(),
+                lexical @ Symbol::Lexical(_) => lexical.sort_name().unwrap_or_default().to_lowercase(),
+                _ => continue,
+            };
+            let is_raw = |member: &Symbol| {
+                member.literal_text().is_some_and(|text| {
+                    text.chars().all(|c| !c.is_whitespace()) && !text.chars().all(char::is_alphanumeric)
+                })
+            };
+            let members = grammar[id].members.iter().map(|&member| &grammar[member]);
+            let mut shape: Vec<Symbol> =
+                members.map(|member| if is_raw(member) { member } else { &pieces }.clone()).collect();
+            shape.dedup_by(|next, kept| *next == pieces && *kept == pieces);
+            shapes.extend(
+                [vec![pieces.clone()], shape]
+                    .into_iter()
+                    .filter(|s| !s.is_empty() && !name.is_empty())
+                    .map(|s| (sort, name.clone(), s)),
+            );
+        }
+        for (sort, name, shape) in shapes {
+            let bare = self.builder.so_far()[sort].bare().clone();
+            let constructor = bare.clone().context_free().helper("constructor");
+            let form = Form::Constructor { sort, is_literal: shape.iter().any(Symbol::is_literal) };
+            self.add(
+                [vec![Symbol::literal(&name), Symbol::literal("(")], shape, vec![Symbol::literal(")")]].concat(),
+                &constructor,
+                form,
+            );
+            self.add([constructor.clone()], &piece, Form::Link);
+            if bare == Symbol::Layout {
+                sorts.insert(constructor, false);
+            } else {
+                self.add([constructor], &bare.context_free(), Form::Link);
+            }
+        }
+    }
+
+    fn add_pieces(&mut self, piece: &Symbol) {
+        let lexical = |purpose: &str| class("\\").helper(purpose);
+        let (character, numbered, quoted) = (lexical("a character"), lexical("number"), lexical("a quoted text"));
+        let digits = CharClass::new([('0' as u32, '9' as u32)]);
+        self.add_lexical([class("\\"), Symbol::class(digits.clone()).list(None, false)], &numbered);
+        self.builder.restrict(&numbered, vec![digits.clone()]);
+        self.add_lexical([numbered], &character);
+        self.add_lexical([class("\\"), Symbol::class(digits.complement())], &character);
+        self.add_lexical([Symbol::class(letters_and(""))], &character);
+        let escaped = Symbol::Sequence(vec![class("\\"), anything_but("\n")]);
+        let inside = Symbol::Alternative(Arc::new(anything_but("\"\\\n")), Arc::new(escaped));
+        self.add_lexical([class("\""), inside.list(None, true), class("\"")], &quoted);
+        self.add([character], piece, Form::Character);
+        self.add([quoted], piece, Form::Quoted);
+    }
+
+    fn add_variables(&mut self, sorts: &mut Sorts) {
+        let piece = helper("a character or lexical variable");
+        for variable in self.builder.variables().to_vec() {
+            let (name, sort) = (variable.symbol(), &variable.sort);
+            self.builder.production(&Signature::new(variable.members, name.clone()), &[], None);
+            let lexical = if sort.is_lexical() { Some(sort.clone()) } else { flat_characters(sort) };
+            let Some(lexical) = lexical else {
+                let form = Form::Variable(self.builder.symbol(sort));
+                self.add([name], sort, form);
+                sorts.entry(sort.with_emptiness(true)).or_insert(false);
+                continue;
+            };
+            let form = Form::Variable(self.builder.symbol(&lexical));
+            self.add([name.clone()], &piece, form);
+            let is_token = lexical.sort_name().is_some();
+            let side = if is_token { lexical.bare().clone().context_free() } else { helper("a lexical variable") };
+            self.add([name], &side, form);
+            sorts.entry(side).or_insert(false);
+        }
+    }
+
+    fn add_relations(&mut self, sorts: &Sorts, sides: Sides) {
+        let operators = ["=", "==", "!=", ":=", "!:="].map(|text| self.token(text, CharClass::of(['='])));
+        let operator = helper("a comparison (==, !=, := or !:=)");
+        operators.iter().for_each(|token| self.add([token.clone()], &operator, Form::Link));
+        let mut sorts = sorts.clone();
+        if sides == Sides::AnySorts {
+            sorts.keys().for_each(|sort| self.add([sort.clone()], &helper("a term"), Form::Link));
+            sorts = Sorts::from([(helper("a term"), false)]);
+        }
+        for (sort, is_unlikely) in sorts {
+            let form = Form::Relation { is_unlikely };
+            self.add([sort.clone(), operators[0].clone(), sort.clone()], &helper("a left-hand side"), form);
+            self.add([sort.clone(), operator.clone(), sort], &helper("a condition"), form);
+        }
+    }
+
+    fn add_sections(&mut self) -> SymbolId {
+        let (tag, bar) = (class("[").helper("a [tag]"), class("=").helper("a bar (===>)"));
+        let blanks = class(" \t").list(None, true);
+        let name = Symbol::class(letters_and("-'\"_.")).list(None, true);
+        self.add_lexical([class("["), blanks.clone(), name, blanks, class("]")], &tag);
+        self.add_lexical([Symbol::literal("==="), class("=").list(None, true), class(">").optional()], &bar);
+        self.builder.restrict(&bar, vec![CharClass::of(['=', '>'])]);
+        let when = self.token("when", letters_and(""));
+        let conditions = helper("a condition").list(Some(Symbol::literal(",")), false).context_free();
+        let section = helper("a section (`equations` or `tests`)");
+        for (keyword, entry, claim) in
+            [("equations", "an equation", "a left-hand side"), ("tests", "a test", "a condition")]
+        {
+            let (entry, claim) = (helper(entry), helper(claim));
+            let form = |claim_is_last: bool| Form::Equation { claim_is_last };
+            self.add([tag.clone(), claim.clone()], &entry, form(true));
+            self.add([tag.clone(), claim.clone(), when.clone(), conditions.clone()], &entry, form(false));
+            self.add([tag.clone(), conditions.clone(), bar.clone(), claim], &entry, form(true));
+            let members = [self.token(keyword, letters_and("")), entry.list(None, true).context_free()];
+            self.add(members, &section, Form::Section { has_tests: keyword == "tests" });
+        }
+        self.builder.symbol(&section.list(None, true).context_free())
+    }
+}

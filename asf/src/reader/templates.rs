@@ -1,0 +1,58 @@
+//! Records how an equation lays out its terms, for the printer.
+
+use meta_env_sdf::grammar::SymbolId;
+use meta_env_sdf::tree::{Kind, Node};
+
+use crate::equation::{Indentation, Spelling, Template};
+
+pub(super) fn of_application(node: Node, members: &[SymbolId]) -> Template {
+    let mut children = node.members().peekable();
+    let mut at = node.range().start;
+    let mut spellings: Vec<Spelling> = Vec::new();
+    for member in members {
+        match children.next_if(|_| !member.is_layout()) {
+            Some(child) => {
+                at = child.range().end;
+                spellings.push(if child.kind() == Kind::Literal {
+                    Spelling::Text(child.text().to_owned())
+                } else {
+                    Spelling::Argument
+                });
+            }
+            None => {
+                let end = children.peek().map_or(node.range().end, |next| next.range().start);
+                spellings.push(gap(node, std::mem::replace(&mut at, end), end));
+            }
+        }
+    }
+    Template(spellings)
+}
+
+/// For each joint: a gap or, in a separated list, a gap, the separator and a gap.
+pub(super) fn of_list(parts: &[Node], is_separated: bool) -> Template {
+    let mut spellings = Vec::new();
+    for (index, pair) in parts.windows(2).enumerate() {
+        spellings.push(gap(parts[0], pair[0].range().end, pair[1].range().start));
+        spellings.extend((is_separated && index % 2 == 0).then(|| Spelling::Text(pair[1].text().to_owned())));
+    }
+    Template(spellings)
+}
+
+/// A line that starts left of `anchor` was indented to suit the anchor's line, not the anchor.
+fn gap(anchor: Node, start: usize, end: usize) -> Spelling {
+    let source = anchor.tree().source();
+    let text = source.text().get(start..end).unwrap_or_default();
+    let lines = text.trim_end_matches([' ', '\t']);
+    if !lines.ends_with('\n') {
+        return Spelling::Gap(text.to_owned(), None);
+    }
+    let before = &source.text()[source.line_around(anchor.range().start).start..anchor.range().start];
+    let indentation = &before[..before.len() - before.trim_start().len()];
+    let column = width(&text[lines.len()..]);
+    let from_line = Indentation::FromLine(column as i32 - width(indentation) as i32);
+    Spelling::Gap(lines.to_owned(), Some(column.checked_sub(width(before)).map_or(from_line, Indentation::FromNode)))
+}
+
+fn width(text: &str) -> u32 {
+    text.chars().fold(0, |column, c| if c == '\t' { column / 8 * 8 + 8 } else { column + 1 })
+}

@@ -1,0 +1,271 @@
+//! The sorts and constructors of terms.
+//!
+//! A `*` list and its `+` list are one sort, and so are a token's lexical and context-free symbols. Most injections are
+//! *transparent*: the injected term is the term itself. That is sound as long as at most one chain of transparent
+//! injections leads from one sort to another, so an injection that would make a second one keeps a node.
+
+use std::sync::Arc;
+
+use meta_env_sdf::grammar::{Grammar, ProductionId, Role, SymbolId};
+use meta_env_sdf::index_type;
+use meta_env_sdf::syntax::Symbol;
+use rustc_hash::FxHashMap;
+
+index_type!(
+    /// A production, or after those a sort of tokens or of lists.
+    pub(crate) ConsId
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Node(ProductionId),
+    Token(SymbolId),
+    List(SymbolId),
+}
+
+#[derive(Clone, Default)]
+struct Sort {
+    /// The sorts that are transparently injected into this one, itself first.
+    below: Vec<SymbolId>,
+    above: Vec<SymbolId>,
+    /// The productions that make it, other than brackets, traversals and transparent injections.
+    productions: Vec<ProductionId>,
+    element: Option<SymbolId>,
+    has_tokens: bool,
+}
+
+pub(crate) struct Algebra {
+    pub grammar: Arc<Grammar>,
+    canonical: Vec<SymbolId>,
+    sorts: Vec<Sort>,
+    /// By production.
+    arguments: Vec<Box<[SymbolId]>>,
+    /// By constructor.
+    results: Vec<SymbolId>,
+    /// For a sort and one below it, the topmost injection between them.
+    steps: FxHashMap<(SymbolId, SymbolId), ProductionId>,
+    is_transparent: Vec<bool>,
+    is_bracket: Vec<bool>,
+    /// The tokens that are kept as numbers.
+    pub natural: Option<ConsId>,
+}
+
+impl Algebra {
+    /// Injections for which `has_equations` holds keep a node.
+    pub fn new(grammar: Arc<Grammar>, has_equations: impl Fn(ProductionId) -> bool) -> Algebra {
+        let canonical: Vec<SymbolId> = grammar.symbol_ids().map(|symbol| canonical(&grammar, symbol)).collect();
+        let sort = |symbol: SymbolId| canonical[symbol.index()];
+        let mut algebra = Algebra {
+            sorts: grammar
+                .symbol_ids()
+                .map(|id| Sort { below: vec![id], above: vec![id], ..Sort::default() })
+                .collect(),
+            arguments: grammar
+                .production_ids()
+                .map(|id| grammar.arguments(id).map(|(_, s)| sort(s)).collect())
+                .collect(),
+            results: grammar.production_ids().map(|id| sort(grammar[id].sort)).chain(grammar.symbol_ids()).collect(),
+            steps: FxHashMap::default(),
+            is_transparent: vec![false; grammar.production_ids().len()],
+            is_bracket: grammar.production_ids().map(|id| grammar.is_bracket(id)).collect(),
+            natural: None,
+            canonical: canonical.clone(),
+            grammar: grammar.clone(),
+        };
+        for symbol in grammar.symbol_ids() {
+            let entry = &mut algebra.sorts[sort(symbol).index()];
+            entry.has_tokens |= grammar.is_lexical(symbol);
+            let element = grammar[symbol].list_parts().filter(|_| !grammar.is_lexical(symbol));
+            entry.element = entry.element.or(element.and_then(|(element, _)| grammar.symbol_id(&element)).map(sort));
+        }
+        let natural = grammar.production_ids().find(|&id| grammar[id].text_of("built-in") == Some("natural"));
+        algebra.natural = natural.map(|id| algebra.of_sort(grammar[id].sort));
+        let makes_terms = |&id: &ProductionId| {
+            let production = &grammar[id];
+            production.role == Role::Node
+                && !grammar.is_lexical(production.sort)
+                && !production.is_reject()
+                && !grammar.is_bracket(id)
+                && !production.has("traversal")
+        };
+        // Arithmetic is quickest if the injections into the sorts of built-in functions are the transparent ones.
+        let mut has_built_ins = vec![false; canonical.len()];
+        for id in grammar.production_ids().filter(|&id| grammar[id].has("built-in")) {
+            has_built_ins[algebra.results[id.index()].index()] = true;
+        }
+        let mut productions: Vec<ProductionId> = grammar.production_ids().filter(makes_terms).collect();
+        productions.sort_by_key(|id| !has_built_ins[algebra.results[id.index()].index()]);
+        for id in productions {
+            let is_plain = grammar.injected(id).is_some() && !has_equations(id) && !grammar[id].has("built-in");
+            if !is_plain || !algebra.make_transparent(id) {
+                algebra.sorts[algebra.results[id.index()].index()].productions.push(id);
+            }
+        }
+        algebra
+    }
+
+    fn make_transparent(&mut self, injection: ProductionId) -> bool {
+        let (&[inner], outer) = (&*self.arguments[injection.index()], self.results[injection.index()]) else {
+            return false;
+        };
+        let (lower, upper) = (self.sorts[inner.index()].below.clone(), self.sorts[outer.index()].above.clone());
+        if self.element_of(outer).is_some()
+            || upper.iter().any(|&high| lower.iter().any(|&low| self.is_below(low, high)))
+        {
+            return false;
+        }
+        for &high in &upper {
+            let step = self.step_down(high, outer).unwrap_or(injection);
+            self.steps.extend(lower.iter().map(|&low| ((high, low), step)));
+            self.sorts[high.index()].below.extend(&lower);
+        }
+        lower.iter().for_each(|low| self.sorts[low.index()].above.extend(&upper));
+        self.is_transparent[injection.index()] = true;
+        true
+    }
+
+    pub fn sort(&self, symbol: SymbolId) -> SymbolId {
+        self.canonical[symbol.index()]
+    }
+
+    pub fn constructor_count(&self) -> usize {
+        self.results.len()
+    }
+
+    pub fn of_production(&self, production: ProductionId) -> ConsId {
+        ConsId::new(production.index())
+    }
+
+    /// The constructor of a sort's tokens, or of its lists.
+    pub fn of_sort(&self, symbol: SymbolId) -> ConsId {
+        ConsId::new(self.arguments.len() + self.sort(symbol).index())
+    }
+
+    /// A lexical production for a list makes tokens that are not themselves lists.
+    #[inline]
+    pub fn of_token(&self, symbol: SymbolId) -> ConsId {
+        self.of_sort(if self.element_of(self.sort(symbol)).is_some() { self.lexical(symbol) } else { symbol })
+    }
+
+    pub fn production(&self, cons: ConsId) -> Option<ProductionId> {
+        if let Shape::Node(production) = self.shape(cons) { Some(production) } else { None }
+    }
+
+    /// The `<…>` of a tuple sort.
+    pub fn tuple(&self, sort: SymbolId) -> Option<ConsId> {
+        let derived =
+            self.productions(sort).iter().min().filter(|_| matches!(self.grammar[sort].bare(), Symbol::Tuple(_)));
+        derived.map(|&id| self.of_production(id))
+    }
+
+    #[inline]
+    pub fn shape(&self, cons: ConsId) -> Shape {
+        match cons.index().checked_sub(self.arguments.len()).map(SymbolId::new) {
+            None => Shape::Node(ProductionId::new(cons.index())),
+            Some(sort) if self.element_of(sort).is_some() => Shape::List(sort),
+            Some(sort) => Shape::Token(sort),
+        }
+    }
+
+    #[inline]
+    pub fn result(&self, cons: ConsId) -> SymbolId {
+        self.results[cons.index()]
+    }
+
+    /// Empty for tokens and lists.
+    #[inline]
+    pub fn arguments(&self, cons: ConsId) -> &[SymbolId] {
+        self.arguments.get(cons.index()).map_or(&[], |arguments| arguments)
+    }
+
+    #[inline]
+    pub fn element_of(&self, sort: SymbolId) -> Option<SymbolId> {
+        self.sorts[sort.index()].element
+    }
+
+    pub fn has_tokens(&self, sort: SymbolId) -> bool {
+        self.sorts[sort.index()].has_tokens
+    }
+
+    #[inline]
+    pub fn is_transparent(&self, production: ProductionId) -> bool {
+        self.is_transparent[production.index()]
+    }
+
+    /// Whether a node of this production, a bracket or a transparent injection, is the same term as its argument.
+    #[inline]
+    pub fn passes_through(&self, production: ProductionId) -> bool {
+        self.is_transparent(production) || self.is_bracket[production.index()]
+    }
+
+    pub fn is_transparent_cons(&self, cons: ConsId) -> bool {
+        self.is_transparent.get(cons.index()) == Some(&true)
+    }
+
+    /// The production of exactly this sort that is written `name` or `name(…)`.
+    pub fn production_named(&self, sort: SymbolId, name: &str, arity: usize) -> Option<ConsId> {
+        let is_wanted = |&&id: &&ProductionId| {
+            self.arguments[id.index()].len() == arity && self.grammar.prefix_name(id) == Some(name)
+        };
+        self.productions(sort).iter().find(is_wanted).map(|&id| self.of_production(id))
+    }
+
+    /// Whether a term of sort `low` is also one of sort `high`.
+    pub fn is_below(&self, low: SymbolId, high: SymbolId) -> bool {
+        low == high || self.steps.contains_key(&(high, low))
+    }
+
+    pub fn below(&self, sort: SymbolId) -> &[SymbolId] {
+        &self.sorts[sort.index()].below
+    }
+
+    /// The topmost of the transparent injections that make a `low` a `high`.
+    #[inline]
+    pub fn step_down(&self, high: SymbolId, low: SymbolId) -> Option<ProductionId> {
+        if high == low { None } else { self.steps.get(&(high, low)).copied() }
+    }
+
+    /// Those injections, from the top down.
+    pub fn chain(&self, high: SymbolId, low: SymbolId) -> impl Iterator<Item = ProductionId> {
+        std::iter::successors(self.step_down(high, low), move |step| {
+            self.step_down(self.arguments[step.index()][0], low)
+        })
+    }
+
+    /// The productions whose nodes have exactly this sort. Those of a list stand among its elements.
+    pub fn productions(&self, sort: SymbolId) -> &[ProductionId] {
+        &self.sorts[sort.index()].productions
+    }
+
+    /// Every constructor that a term of `sort` can have at its top.
+    pub fn constructors(&self, sort: SymbolId) -> Vec<ConsId> {
+        let mut all = Vec::new();
+        for &low in self.below(sort) {
+            let is_list = self.element_of(low).is_some();
+            all.extend((is_list || self.has_tokens(low)).then(|| self.of_sort(low)));
+            all.extend(self.productions(low).iter().filter(|_| !is_list).map(|&id| self.of_production(id)));
+        }
+        all.sort_unstable();
+        all
+    }
+
+    /// The lexical symbol that derives the tokens of `sort`.
+    pub fn lexical(&self, sort: SymbolId) -> SymbolId {
+        self.grammar.symbol_id(&self.grammar[sort].bare().clone().lexical()).unwrap_or(sort)
+    }
+
+    pub fn name_of_sort(&self, sort: SymbolId) -> String {
+        self.grammar[sort].bare().to_string()
+    }
+}
+
+fn canonical(grammar: &Grammar, symbol: SymbolId) -> SymbolId {
+    let same = match &grammar[symbol] {
+        Symbol::Lexical(inner) if !inner.is_list() => Symbol::ContextFree(inner.clone()),
+        Symbol::Helper(_, list) if !list.is_lexical() && list.is_list() => list.with_emptiness(false),
+        list if !list.is_lexical() && list.is_list() => list.with_emptiness(false),
+        _ => return symbol,
+    };
+    let is_same = |&other: &SymbolId| !grammar.is_lexical(symbol) || grammar.production_of(&[symbol], other).is_some();
+    grammar.symbol_id(&same).filter(is_same).unwrap_or(symbol)
+}

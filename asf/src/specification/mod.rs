@@ -1,0 +1,269 @@
+//! A module and its imports, linked: one grammar of everything, and the rules of each function in order.
+
+mod algebra;
+mod effects;
+mod link;
+mod order;
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
+use meta_env_sdf::index_type;
+use meta_env_sdf::modules::{ModuleId, Modules, Scope};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Place};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use algebra::{Algebra, ConsId, Shape};
+
+use crate::equation::{Equations, Operator, Pattern, Relation, Template};
+use crate::heap::MAX_ARITY;
+use crate::traversal::{self, Strategy};
+use link::Numbering;
+
+index_type!(pub(crate) RuleId);
+index_type!(
+    /// The declarations of one traversal function.
+    pub(crate) FamilyId
+);
+
+/// An equation or a test of one instance of a module.
+pub(crate) struct Rule {
+    pub tag: String,
+    pub place: Place,
+    pub is_default: bool,
+    pub is_of_top_module: bool,
+    pub conditions: Vec<Relation>,
+    pub claim: Relation,
+}
+
+impl Rule {
+    /// The sides that are terms and not patterns.
+    pub fn evaluated(&self) -> impl Iterator<Item = &Pattern> {
+        let compared =
+            self.conditions.iter().filter(|relation| matches!(relation.operator, Operator::Equal | Operator::Unequal));
+        compared
+            .map(|relation| &relation.left)
+            .chain(self.conditions.iter().chain([&self.claim]).map(|relation| &relation.right))
+    }
+}
+
+/// What an equation is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Head {
+    Constructor(ConsId),
+    /// A traversal function at the nodes of one sort.
+    Visit(FamilyId, SymbolId),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Traversal {
+    pub family: FamilyId,
+    pub strategy: Strategy,
+}
+
+/// Everything that rewriting needs to know. It does not change, and any number of engines can share it.
+pub struct Specification {
+    visible: Arc<Grammar>,
+    pub(crate) algebra: Algebra,
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) rules_by_head: FxHashMap<Head, Vec<RuleId>>,
+    pub(crate) traversals: FxHashMap<ConsId, Traversal>,
+    pub(crate) tests: Vec<RuleId>,
+    /// Index 0 is no template.
+    pub(crate) templates: Vec<Template>,
+    /// By constructor: how some equation spells it, for the nodes that have no template of their own.
+    pub(crate) usual_templates: Vec<u32>,
+    is_function: Vec<bool>,
+    has_effect: Vec<bool>,
+}
+
+impl Specification {
+    /// Reads and links the equations of all `modules`.
+    pub fn new(modules: &Modules) -> Result<Specification, Diagnostics> {
+        Specification::link(modules, modules.top(), |module| Equations::read(modules, module).map(Arc::new))
+    }
+
+    /// Links the specification of `top`, taking each module's equations from `read`.
+    pub fn link(
+        modules: &Modules,
+        top: ModuleId,
+        mut read: impl FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics>,
+    ) -> Result<Specification, Diagnostics> {
+        let mut builder = crate::term_syntax(modules, top, Scope::Whole)?;
+        let mut templates = vec![Template::default()];
+        let mut by_module = FxHashMap::default();
+        let mut linked = FxHashSet::default();
+        let (mut rules, mut tests, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, instance) in modules.instances(top, Scope::Whole)?.into_iter().enumerate() {
+            let (equations, first_template) = by_module.entry(instance.module).or_insert_with(|| {
+                let equations = read(instance.module).map_err(|found| errors.extend(found.0)).unwrap_or_default();
+                templates.extend_from_slice(&equations.templates);
+                let first_template = (templates.len() - equations.templates.len()) as u32;
+                (equations, first_template)
+            });
+            let numbering = Numbering::new(equations, &instance.substitution, *first_template, &mut builder);
+            if !linked.insert((instance.module, numbering.clone())) {
+                continue;
+            }
+            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test) {
+                tests.extend(equation.is_test.then_some(RuleId::new(rules.len())));
+                rules.push(Rule {
+                    tag: equation.tag.clone(),
+                    place: modules[instance.module].equations[equation.text].source.place(equation.range.clone()),
+                    is_default: equation.is_default(),
+                    is_of_top_module: index == 0,
+                    conditions: equation.conditions.iter().map(|condition| numbering.relation(condition)).collect(),
+                    claim: numbering.relation(&equation.claim),
+                });
+            }
+        }
+        Diagnostics::fail_on_errors(errors)?;
+        let visible = crate::term_syntax(modules, top, Scope::Visible)?.finish()?;
+        Ok(Specification::index(visible, builder.finish()?, rules, tests, templates)?)
+    }
+
+    fn index(
+        visible: Arc<Grammar>,
+        whole: Arc<Grammar>,
+        rules: Vec<Rule>,
+        tests: Vec<RuleId>,
+        templates: Vec<Template>,
+    ) -> Result<Specification, Diagnostic> {
+        if let Some(wide) = whole.production_ids().find(|&id| whole.arguments(id).count() > MAX_ARITY) {
+            let error = Diagnostic::limit(format!("a production has more than {MAX_ARITY} arguments"));
+            return Err(whole[wide].place.iter().fold(error, |error, place| error.at(place.clone(), "use a list")));
+        }
+        let equations = || (0..rules.len()).map(RuleId::new).filter(|id| tests.binary_search(id).is_err());
+        let defined: FxHashSet<ProductionId> =
+            equations().filter_map(|id| production_of(rules[id.index()].claim.left.unspliced())).collect();
+        let equations: Vec<RuleId> = equations().collect();
+        let algebra = Algebra::new(whole, |production| defined.contains(&production));
+        let mut specification = Specification {
+            visible,
+            traversals: traversals(&algebra),
+            usual_templates: vec![0; algebra.constructor_count()],
+            is_function: Vec::new(),
+            has_effect: Vec::new(),
+            rules_by_head: FxHashMap::default(),
+            algebra,
+            rules,
+            tests,
+            templates,
+        };
+        for id in equations {
+            if let Some(head) = specification.head(&specification.rules[id.index()]) {
+                specification.rules_by_head.entry(head).or_default().push(id);
+            }
+        }
+        specification.rules_by_head.values_mut().for_each(|ids| order::sort(ids, &specification.rules));
+        specification.is_function = specification.find_functions();
+        specification.has_effect = effects::find(&specification);
+        specification.usual_templates = specification.find_usual_templates();
+        Ok(specification)
+    }
+
+    /// The grammar of the top module: the syntax of the terms that a user can write.
+    pub fn grammar(&self) -> &Arc<Grammar> {
+        &self.visible
+    }
+
+    /// The grammar with every module's hidden sections.
+    pub fn whole_grammar(&self) -> &Arc<Grammar> {
+        &self.algebra.grammar
+    }
+
+    /// The constructor at the top of a pattern, which may be a transparent injection.
+    pub(crate) fn constructor(&self, pattern: &Pattern) -> Option<ConsId> {
+        match *pattern {
+            Pattern::Variable { .. } => None,
+            Pattern::Application { production, .. } => Some(ConsId(production)),
+            Pattern::List { sort, .. } | Pattern::Token { sort, .. } => {
+                Some(self.algebra.of_sort(SymbolId::new(sort as usize)))
+            }
+        }
+    }
+
+    pub(crate) fn sort_of(&self, pattern: &Pattern) -> SymbolId {
+        match *pattern {
+            Pattern::Application { production, .. } => self.algebra.result(ConsId(production)),
+            Pattern::Variable { sort, .. } | Pattern::List { sort, .. } | Pattern::Token { sort, .. } => {
+                self.algebra.sort(SymbolId::new(sort as usize))
+            }
+        }
+    }
+
+    pub(crate) fn head(&self, rule: &Rule) -> Option<Head> {
+        let cons = self.constructor(rule.claim.left.unspliced())?;
+        Some(match self.traversals.get(&cons) {
+            Some(traversal) => Head::Visit(traversal.family, self.algebra.arguments(cons)[0]),
+            None => Head::Constructor(cons),
+        })
+    }
+
+    pub(crate) fn rules_of(&self, head: Head) -> &[RuleId] {
+        self.rules_by_head.get(&head).map_or(&[], |ids| ids)
+    }
+
+    /// Whether making a term with this constructor takes more than building a node.
+    #[inline]
+    pub(crate) fn is_function(&self, cons: ConsId) -> bool {
+        self.is_function[cons.index()]
+    }
+
+    pub(crate) fn has_effect(&self, cons: ConsId) -> bool {
+        self.has_effect[cons.index()]
+    }
+
+    fn find_functions(&self) -> Vec<bool> {
+        let grammar = &self.algebra.grammar;
+        let is_special = |cons: ConsId| match self.algebra.shape(cons) {
+            Shape::Node(id) => {
+                ["built-in", "traversal", "complete"].iter().any(|name| grammar[id].has(name))
+                    || grammar[grammar[id].sort].is_list()
+            }
+            _ => false,
+        };
+        let constructors = (0..self.algebra.constructor_count()).map(ConsId::new);
+        constructors.map(|cons| is_special(cons) || self.rules_by_head.contains_key(&Head::Constructor(cons))).collect()
+    }
+
+    /// A right side knows best how a result should look.
+    fn find_usual_templates(&self) -> Vec<u32> {
+        let mut usual = vec![0; self.algebra.constructor_count()];
+        let sides =
+            self.rules.iter().map(|rule| &rule.claim.right).chain(self.rules.iter().map(|rule| &rule.claim.left));
+        for pattern in sides.flat_map(Pattern::descendants) {
+            if let (Pattern::Application { template, .. } | Pattern::List { template, .. }, Some(cons)) =
+                (pattern, self.constructor(pattern))
+                && usual[cons.index()] == 0
+                && !self.templates[*template as usize].0.is_empty()
+            {
+                usual[cons.index()] = *template;
+            }
+        }
+        usual
+    }
+}
+
+fn production_of(pattern: &Pattern) -> Option<ProductionId> {
+    if let Pattern::Application { production, .. } = *pattern {
+        Some(ProductionId::new(production as usize))
+    } else {
+        None
+    }
+}
+
+/// The well-formed traversal functions. An ill-formed one is an error when it is checked or called.
+fn traversals(algebra: &Algebra) -> FxHashMap<ConsId, Traversal> {
+    let grammar = &algebra.grammar;
+    let mut families = IndexSet::new();
+    let mut traversal = |id: ProductionId| {
+        let strategy = Strategy::of(grammar, id).ok()??;
+        let members: Vec<SymbolId> =
+            traversal::family(grammar, id).into_iter().map(|member| algebra.sort(member)).collect();
+        let family = FamilyId::new(families.insert_full((members, strategy.transforms, strategy.accumulates)).0);
+        Some((algebra.of_production(id), Traversal { family, strategy }))
+    };
+    grammar.production_ids().filter(|&id| grammar[id].has("traversal")).filter_map(&mut traversal).collect()
+}

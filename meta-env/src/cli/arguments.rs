@@ -1,0 +1,232 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use meta_env::{Backend, Encoding, Format, Limits, Settings};
+
+/// Parsers, checkers, interpreters and refactoring tools from ASF+SDF specifications.
+#[derive(Parser)]
+#[command(name = "meta-env", version)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Look for modules in this folder first
+    #[arg(short = 'I', value_name = "DIR", global = true)]
+    pub include: Vec<PathBuf>,
+    /// How messages are written to standard error
+    #[arg(long, value_name = "FORMAT", global = true, default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report errors and likely mistakes in modules
+    Check {
+        /// A module's name, an .sdf or .def file, or a folder
+        #[arg(required = true, value_name = "MODULE")]
+        modules: Vec<String>,
+    },
+    /// Parse a text and print its tree
+    Parse {
+        #[command(flatten)]
+        input: Input,
+        #[arg(long, default_value = "tree")]
+        format: OutputFormat,
+        /// Print all readings of an ambiguous text
+        #[arg(long)]
+        allow_ambiguity: bool,
+    },
+    /// Rewrite a term to its normal form
+    Reduce {
+        #[command(flatten)]
+        input: Input,
+        /// Reduce this prefix function with the input as its argument
+        #[arg(long, value_name = "FUNCTION")]
+        apply: Option<String>,
+        #[arg(long, default_value = "text")]
+        format: OutputFormat,
+        #[arg(long, value_name = "FORMAT", default_value = "text")]
+        input_format: InputFormat,
+        #[command(flatten)]
+        rewriting: Rewriting,
+    },
+    /// Run the `tests` sections of modules
+    Test {
+        /// A module's name, an .sdf file or a folder [default: the project]
+        #[arg(value_name = "MODULE | DIR")]
+        modules: Vec<String>,
+        #[command(flatten)]
+        rewriting: Rewriting,
+    },
+    /// Carry out one of a language's actions on programs
+    Run(Run),
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// A module's name, or an .sdf or .def file
+    pub module: String,
+    /// The input [default: standard input]
+    pub file: Option<PathBuf>,
+    /// The input itself
+    #[arg(short = 'e', value_name = "TEXT", conflicts_with = "file", allow_hyphen_values = true)]
+    pub text: Option<String>,
+    /// Read the input as this symbol
+    #[arg(long, value_name = "SYMBOL")]
+    pub sort: Option<String>,
+    /// The input's encoding, such as windows-1252 or ebcdic [default: UTF-8, UTF-16 or Latin-1, as detected]
+    #[arg(long)]
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Such as eval, check, format or reprint
+    pub action: String,
+    /// Programs, or folders with programs
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// The programs' language [default: by their extension]
+    #[arg(long, value_name = "NAME")]
+    pub language: Option<String>,
+    /// A parameter of the action
+    #[arg(short = 'a', value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub arguments: Vec<(String, String)>,
+    /// Replace each program by its new version
+    #[arg(long, group = "destination")]
+    pub in_place: bool,
+    /// Write the results into this folder
+    #[arg(long, value_name = "DIR", group = "destination")]
+    pub out: Option<PathBuf>,
+    /// Print what would change
+    #[arg(long, group = "destination")]
+    pub diff: bool,
+    /// How many programs to work on at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+    /// The programs' encoding, such as windows-1252 or ebcdic [default: UTF-8, UTF-16 or Latin-1, as detected]
+    #[arg(long)]
+    pub encoding: Option<Encoding>,
+    #[command(flatten)]
+    pub rewriting: Rewriting,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Rewriting")]
+pub struct Rewriting {
+    /// Stop after this many applications of equations
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Stop when terms and recursion need more than this, such as 500M or 4G [default: half of the machine's memory]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// What runs the equations
+    #[arg(long, default_value = "auto")]
+    engine: EngineChoice,
+    /// Let equations run other programs
+    #[arg(long)]
+    allow_commands: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineChoice {
+    /// The interpreter, and native code for hot functions
+    Auto,
+    Interpret,
+    Native,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    /// One object a line
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum InputFormat {
+    Text,
+    Asfix,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum OutputFormat {
+    /// Indented, for people
+    Tree,
+    Text,
+    Json,
+    /// An ATerm built from `cons` names
+    Ast,
+    /// AsFix2ME as ATerm text
+    Asfix,
+    Dot,
+    Svg,
+}
+
+impl OutputFormat {
+    /// `None` for plain text.
+    pub fn of_tree(self) -> Option<Format> {
+        match self {
+            OutputFormat::Text => None,
+            OutputFormat::Tree => Some(Format::Tree),
+            OutputFormat::Json => Some(Format::Json),
+            OutputFormat::Ast => Some(Format::Ast),
+            OutputFormat::Asfix => Some(Format::AsFix),
+            OutputFormat::Dot => Some(Format::Dot),
+            OutputFormat::Svg => Some(Format::Svg),
+        }
+    }
+}
+
+impl Rewriting {
+    /// The settings for each of this many engines that run at once. They share the default memory limit.
+    pub fn settings(&self, engines: usize) -> Settings {
+        let memory = self.max_memory.unwrap_or_else(|| machine_memory() / 2 / engines);
+        let backend = match self.engine {
+            EngineChoice::Auto => Backend::Adaptive,
+            EngineChoice::Interpret => Backend::Interpreter,
+            EngineChoice::Native => Backend::Native,
+        };
+        Settings {
+            backend,
+            limits: Limits { steps: self.max_steps, memory, time: self.timeout },
+            allows_commands: self.allow_commands,
+        }
+    }
+}
+
+fn machine_memory() -> usize {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    let total = system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory);
+    usize::try_from(total).ok().filter(|&total| total > 0).unwrap_or(2 * Limits::default().memory)
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(key, value)| (key.to_owned(), value.to_owned())).ok_or("write it as KEY=VALUE")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("give a number of seconds, such as 10 or 0.5")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let upper = text.to_uppercase();
+    let digits = upper.trim_end_matches(char::is_alphabetic);
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|unit| upper[digits.len()..].trim_end_matches(['I', 'B']) == *unit);
+    let bytes =
+        digits.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024_f64.powi(power as i32));
+    bytes
+        .filter(|&bytes| bytes >= f64::from(1 << 20))
+        .map(|bytes| bytes.min((1_u64 << 44) as f64) as usize)
+        .ok_or("give a size of at least 1M, such as 500M or 4G")
+}

@@ -1,0 +1,236 @@
+//! `run`: an action on many programs, in parallel. Results and messages come in the order of the programs.
+
+use std::collections::{BTreeMap, HashSet};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use meta_env::{Diagnostic, Diagnostics, Language, Outcome, Runner, Settings, Source, Task, Workspace};
+
+use super::arguments::Run;
+use super::destination::Destination;
+use super::report::Reporter;
+use super::{Failure, STACK_SIZE, Status, files_under};
+
+struct Program {
+    path: PathBuf,
+    /// Its path below the folder that it was found in.
+    relative: PathBuf,
+    language: usize,
+}
+
+#[derive(Default)]
+struct Done {
+    printed: Vec<u8>,
+    messages: Vec<Diagnostic>,
+    has_changed: bool,
+}
+
+struct Batch<'a> {
+    options: &'a Run,
+    programs: Vec<Program>,
+    tasks: BTreeMap<usize, Task>,
+    destination: Destination,
+    next: AtomicUsize,
+}
+
+pub(super) fn run(workspace: &Workspace, options: &Run, reporter: &Reporter) -> Result<Status, Failure> {
+    let languages = workspace.languages()?;
+    let (programs, unreadable) = find_programs(options, &languages).map_err(Failure::WrongUse)?;
+    let destination = match &options.out {
+        Some(folder) => Destination::Folder(folder.clone()),
+        None if options.in_place => Destination::InPlace,
+        None if options.diff => Destination::Diff,
+        None => Destination::Output,
+    };
+    let mut tasks = BTreeMap::new();
+    for index in programs.iter().map(|program| program.language).collect::<HashSet<_>>() {
+        check_use(options, &languages[index]).map_err(Failure::WrongUse)?;
+        tasks.insert(index, Task::new(workspace, &languages[index], &options.action, &options.arguments)?);
+    }
+    let status = reporter.report(&unreadable);
+    Ok(status.max(Batch { options, programs, tasks, destination, next: AtomicUsize::new(0) }.carry_out(reporter)?))
+}
+
+fn check_use(options: &Run, language: &Language) -> Result<(), Diagnostic> {
+    let action = language.action(&options.action)?;
+    if (options.in_place || options.diff) && !action.result.replaces_source() {
+        let flag = if options.diff { "--diff" } else { "--in-place" };
+        return Err(Diagnostic::error(format!(
+            "{} does not rewrite the program, so {flag} does not apply",
+            options.action
+        )));
+    }
+    action.bind(&options.arguments).map(drop)
+}
+
+/// The programs, each once, and the errors for folders that cannot be read.
+fn find_programs(options: &Run, languages: &[Language]) -> Result<(Vec<Program>, Vec<Diagnostic>), Diagnostic> {
+    let names = || languages.iter().map(|language| &language.name);
+    let unknown = |name: &String| Diagnostic::error(format!("there is no language {name}")).suggest(name, names());
+    let chosen = options
+        .language
+        .as_ref()
+        .map(|name| names().position(|known| known == name).ok_or_else(|| unknown(name)))
+        .transpose()?;
+    let claims =
+        |index: usize, path: &Path| chosen.is_none_or(|chosen| chosen == index) && languages[index].claims(path);
+    let (mut programs, mut unreadable) = (Vec::new(), Vec::new());
+    for given in &options.paths {
+        if !given.is_dir() {
+            let language =
+                chosen.or_else(|| (0..languages.len()).find(|&index| claims(index, given))).ok_or_else(|| {
+                    Diagnostic::error(format!("no language has the extension of {}", given.display()))
+                        .note("name the language with --language")
+                })?;
+            programs.push(Program {
+                path: given.clone(),
+                relative: given.file_name().unwrap_or_default().into(),
+                language,
+            });
+            continue;
+        }
+        let is_output = |path: &Path| {
+            options
+                .out
+                .as_ref()
+                .is_some_and(|out| out != given && path.starts_with(out.strip_prefix(".").unwrap_or(out)))
+        };
+        for path in files_under(given)
+            .filter_map(|found| found.map_err(|error| unreadable.push(error)).ok())
+            .filter(|path| !is_output(path))
+        {
+            let language = (0..languages.len()).find(|&index| claims(index, &path));
+            let relative = path.strip_prefix(given.strip_prefix(".").unwrap_or(given)).unwrap_or(&path).to_owned();
+            let has_action =
+                |&index: &usize| chosen.is_some() || languages[index].actions.contains_key(&options.action);
+            programs.extend(language.filter(has_action).map(|language| Program { path, relative, language }));
+        }
+    }
+    let mut seen = HashSet::new();
+    programs.retain(|program| seen.insert(program.path.canonicalize().unwrap_or_else(|_| program.path.clone())));
+    let mut written = HashSet::new();
+    match programs.iter().find(|program| options.out.is_some() && !written.insert(&program.relative)) {
+        Some(clash) => {
+            Err(Diagnostic::error(format!("two programs would both be written to {}", clash.relative.display()))
+                .note("give their common folder"))
+        }
+        None if programs.is_empty() && unreadable.is_empty() => {
+            Err(Diagnostic::error(format!("found no program of a language that has the action {}", options.action)))
+        }
+        None => Ok((programs, unreadable)),
+    }
+}
+
+impl Batch<'_> {
+    fn carry_out(&self, reporter: &Reporter) -> Result<Status, Failure> {
+        let count = self.programs.len();
+        let cores = || self.options.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+        let workers = if count > 1 { cores().min(count) } else { 1 };
+        let settings = self.options.rewriting.settings(workers);
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|scope| {
+            for sender in std::iter::repeat_n(sender, workers) {
+                let settings = &settings;
+                std::thread::Builder::new()
+                    .stack_size(STACK_SIZE)
+                    .spawn_scoped(scope, move || self.work(settings, &sender))?;
+            }
+            self.gather(receiver, reporter)
+        })
+    }
+
+    fn work(&self, settings: &Settings, results: &mpsc::Sender<(usize, Done)>) {
+        let mut runners: BTreeMap<usize, Result<Runner, Diagnostics>> = BTreeMap::new();
+        loop {
+            let index = self.next.fetch_add(1, Ordering::Relaxed);
+            let Some(program) = self.programs.get(index) else { return };
+            let runner = runners
+                .entry(program.language)
+                .or_insert_with(|| self.tasks[&program.language].runner(settings.clone()));
+            let done =
+                runner.as_mut().map_err(|errors| errors.clone()).and_then(|runner| self.process(program, runner));
+            let name_program = |error: Diagnostic| {
+                let name = program.path.display().to_string();
+                let is_named = error.message.contains(&name)
+                    || error.labels.iter().any(|label| label.place.source.name().starts_with(&name));
+                if is_named { error } else { error.note(format!("the input is {name}")) }
+            };
+            let done = done.unwrap_or_else(|errors| Done {
+                messages: errors.0.into_iter().map(name_program).collect(),
+                ..Done::default()
+            });
+            if results.send((index, done)).is_err() {
+                return;
+            }
+        }
+    }
+
+    fn process(&self, program: &Program, runner: &mut Runner) -> Result<Done, Diagnostics> {
+        let source = Source::read(&program.path, self.options.encoding)?;
+        let (text, has_changed) = match runner.run(&source)? {
+            Outcome::Messages(messages) => return Ok(Done { messages, ..Done::default() }),
+            Outcome::Text(text) => (text, false),
+            Outcome::Source(text) => {
+                let has_changed = text != source.text();
+                if has_changed && self.destination.stores() {
+                    runner.read_back(&source, &text)?;
+                }
+                (text, has_changed)
+            }
+        };
+        let printed = self.destination.deliver(&source, (&program.path, &program.relative), text)?;
+        Ok(Done { printed, messages: Vec::new(), has_changed })
+    }
+
+    fn gather(&self, results: mpsc::Receiver<(usize, Done)>, reporter: &Reporter) -> Result<Status, Failure> {
+        let count = self.programs.len();
+        let bar =
+            if count > 1 && reporter.is_for_people() { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
+        if !bar.is_hidden() {
+            ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
+                .into_iter()
+                .for_each(|style| bar.set_style(style));
+        }
+        let mut waiting = BTreeMap::new();
+        let (mut status, mut shown, mut changed, mut failed) = (Status::Done, 0, 0, 0);
+        for (index, done) in results {
+            bar.inc(1);
+            waiting.insert(index, done);
+            while let Some(done) = waiting.remove(&shown) {
+                let is_silent = done.printed.is_empty() && done.messages.is_empty();
+                let own = if is_silent {
+                    Status::Done
+                } else {
+                    bar.suspend(|| self.show(&self.programs[shown], &done, reporter))?
+                };
+                (status, shown) = (status.max(own), shown + 1);
+                (changed, failed) =
+                    (changed + usize::from(done.has_changed), failed + usize::from(own != Status::Done));
+            }
+        }
+        bar.finish_and_clear();
+        if count > 1 || self.destination.stores() {
+            let verb = if self.destination.stores() { "changed" } else { "would change" };
+            let changes = if changed > 0 || !matches!(self.destination, Destination::Output) {
+                format!("{changed} {verb}, ")
+            } else {
+                String::new()
+            };
+            reporter.summary(&format!("{count} file{}: {changes}{failed} failed", if count == 1 { "" } else { "s" }));
+        }
+        Ok(status)
+    }
+
+    fn show(&self, program: &Program, done: &Done, reporter: &Reporter) -> std::io::Result<Status> {
+        let mut out = std::io::stdout().lock();
+        if self.programs.len() > 1 && !done.printed.is_empty() && matches!(self.destination, Destination::Output) {
+            writeln!(out, "==> {} <==", program.path.display())?;
+        }
+        out.write_all(&done.printed)?;
+        out.flush()?;
+        Ok(reporter.report(&done.messages))
+    }
+}

@@ -1,0 +1,99 @@
+//! `parse` and `reduce`.
+
+use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use meta_env::{Diagnostic, Format, Source, Style, Tree, Workspace};
+
+use super::arguments::{Input, InputFormat, OutputFormat, Rewriting};
+use super::report::Reporter;
+use super::{Failure, Status};
+
+/// How long after its time limit a command is ended from outside.
+const GRACE: Duration = Duration::from_secs(2);
+
+impl Input {
+    fn source(&self) -> Result<Arc<Source>, Diagnostic> {
+        match (&self.text, &self.file) {
+            (Some(text), _) => Ok(Source::new("<text>", text.as_str())),
+            (_, Some(path)) if path.as_os_str() != "-" => Source::read(path, self.encoding),
+            _ => Source::read_from("<stdin>", io::stdin().lock(), self.encoding),
+        }
+    }
+}
+
+pub(super) fn parse(
+    workspace: &Workspace,
+    input: &Input,
+    format: OutputFormat,
+    allows_ambiguity: bool,
+) -> Result<Status, Failure> {
+    let mut reader = workspace.load(&input.module)?.reader(input.sort.as_deref())?;
+    let source = input.source()?;
+    let tree = reader.read(&source)?;
+    tree.check_cycles()?;
+    if !allows_ambiguity {
+        tree.check_ambiguities()?;
+    }
+    match format.of_tree() {
+        Some(format) => write_tree(&tree, format),
+        None => write_text(source.text().to_owned(), &source, input.text.is_some()),
+    }
+}
+
+pub(super) fn reduce(
+    workspace: &Workspace,
+    input: &Input,
+    function: Option<&str>,
+    (input_format, format): (InputFormat, OutputFormat),
+    rewriting: &Rewriting,
+    reporter: &Reporter,
+) -> Result<Status, Failure> {
+    let module = workspace.load(&input.module)?;
+    let function = function.map(|name| module.function(name, 1)).transpose()?;
+    let mut reader = match (&function, &input.sort) {
+        (Some(function), None) => function.reader(0),
+        (_, sort) => module.term_reader(sort.as_deref())?,
+    };
+    let source = input.source()?;
+    rewriting.timeout.into_iter().for_each(|limit| end_after(limit, *reporter));
+    let tree = if input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
+    let mut engine = module.engine(rewriting.settings(1))?;
+    let (normal, style) = match &function {
+        Some(function) => function.apply(&mut engine, vec![tree])?,
+        None => (engine.reduce(tree)?, Style::Term),
+    };
+    match format.of_tree() {
+        Some(format) => write_tree(&normal.tree()?, format),
+        None => write_text(normal.in_place(style)?, &source, function.is_none() || input.text.is_some()),
+    }
+}
+
+/// The engine watches the clock itself and can say where it was. This is for a parse or a built-in that takes too long.
+fn end_after(limit: Duration, reporter: Reporter) {
+    std::thread::spawn(move || {
+        std::thread::sleep(limit.saturating_add(GRACE));
+        let message =
+            format!("the time limit of {} s was reached while parsing or in a built-in function", limit.as_secs_f64());
+        std::process::exit(reporter.report(&[Diagnostic::limit(message).note("raise it with --timeout")]) as i32);
+    });
+}
+
+fn write_tree(tree: &Tree, format: Format) -> Result<Status, Failure> {
+    format.check(tree)?;
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    format.write(tree, &mut out)?;
+    out.flush()?;
+    Ok(Status::Done)
+}
+
+fn write_text(mut text: String, input: &Source, ends_line: bool) -> Result<Status, Failure> {
+    if ends_line && !text.ends_with('\n') {
+        text.push_str(input.line_end());
+    }
+    let mut out = io::stdout().lock();
+    out.write_all(&input.encoding().encode(text)?)?;
+    out.flush()?;
+    Ok(Status::Done)
+}

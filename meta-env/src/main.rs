@@ -1,0 +1,7 @@
+//! The `meta-env` program.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

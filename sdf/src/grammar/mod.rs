@@ -1,0 +1,295 @@
+//! The kernel grammar: numbered symbols and productions, with no modules, sections or regular notation left.
+
+mod builder;
+mod declarations;
+mod derived;
+mod priorities;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use builder::GrammarBuilder;
+pub use declarations::Variable;
+pub use priorities::Constraint;
+
+use crate::modules::Aliases;
+use crate::syntax::{Attribute, Lookahead, Signature, Symbol};
+use crate::text::Place;
+
+crate::index_type!(pub SymbolId);
+crate::index_type!(pub ProductionId);
+crate::index_type!(
+    /// Index 0 forbids nothing.
+    pub ConstraintId
+);
+
+impl SymbolId {
+    pub fn is_layout(self) -> bool {
+        self == Grammar::GAP || self == Grammar::LAYOUT
+    }
+}
+
+/// What a production's nodes are in a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Node,
+    /// `<S-LEX> -> <S-CF>`: a whole token.
+    Token,
+    /// Part of a flat list. If it `continues`, its first member holds the list's earlier elements.
+    List {
+        continues: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Preference {
+    Avoid,
+    #[default]
+    Neutral,
+    Prefer,
+}
+
+#[derive(Clone, Debug)]
+pub struct Production {
+    pub members: Box<[SymbolId]>,
+    /// The symbol that the parser reduces to. A list's own productions and rejects have a helper here.
+    pub result: SymbolId,
+    /// The result as it was declared.
+    pub sort: SymbolId,
+    pub role: Role,
+    pub attributes: Vec<Attribute>,
+    pub preference: Preference,
+    /// What each member may not be.
+    pub constraints: Box<[ConstraintId]>,
+    /// Absent if no module declares it.
+    pub place: Option<Place>,
+}
+
+impl Production {
+    pub fn attribute(&self, name: &str) -> Option<&Attribute> {
+        self.attributes.iter().find(|attribute| attribute.name() == Some(name))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.attribute(name).is_some()
+    }
+
+    /// The text in an attribute such as `cons("Add")`.
+    pub fn text_of(&self, name: &str) -> Option<&str> {
+        self.attribute(name)?.arguments().first()?.name()
+    }
+
+    pub fn is_reject(&self) -> bool {
+        self.has("reject")
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Definition {
+    productions: Vec<ProductionId>,
+    restrictions: Vec<Lookahead>,
+    rejected: Option<SymbolId>,
+    is_lexical: bool,
+}
+
+/// A symbol that a whole text may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Start {
+    pub symbol: SymbolId,
+    pub within_layout: bool,
+    /// A production that may not be the whole text.
+    pub except: Option<ProductionId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    symbols: IndexSet<Symbol, FxBuildHasher>,
+    definitions: Vec<Definition>,
+    productions: Vec<Production>,
+    by_signature: FxHashMap<(Box<[SymbolId]>, SymbolId), ProductionId>,
+    constraints: IndexSet<Constraint, FxBuildHasher>,
+    starts: Vec<Start>,
+    aliases: Aliases,
+}
+
+impl Grammar {
+    /// `<LAYOUT?-CF>`, which every grammar has.
+    pub const GAP: SymbolId = SymbolId(0);
+    /// `<LAYOUT-CF>`, which comes with it.
+    pub const LAYOUT: SymbolId = SymbolId(1);
+
+    pub fn symbol_ids(&self) -> impl ExactSizeIterator<Item = SymbolId> + use<> {
+        (0..self.symbols.len()).map(SymbolId::new)
+    }
+
+    pub fn production_ids(&self) -> impl ExactSizeIterator<Item = ProductionId> + use<> {
+        (0..self.productions.len()).map(ProductionId::new)
+    }
+
+    pub fn expand_aliases(&self, symbol: &Symbol) -> Symbol {
+        self.aliases.symbol(symbol)
+    }
+
+    /// Finds a kernel symbol, which may be spelt with aliases.
+    pub fn symbol_id(&self, symbol: &Symbol) -> Option<SymbolId> {
+        self.symbols.get_index_of(&self.aliases.symbol(symbol)).map(SymbolId::new)
+    }
+
+    /// Finds a kernel production, which may be spelt with aliases.
+    pub fn production_id(&self, signature: &Signature) -> Option<ProductionId> {
+        let members: Vec<SymbolId> =
+            signature.members.iter().map(|member| self.symbol_id(member)).collect::<Option<_>>()?;
+        self.production_of(&members, self.symbol_id(&signature.result)?)
+    }
+
+    pub fn production_of(&self, members: &[SymbolId], sort: SymbolId) -> Option<ProductionId> {
+        self.by_signature.get(&(members.into(), sort)).copied()
+    }
+
+    pub fn signature(&self, production: ProductionId) -> Signature {
+        let Production { members, sort, .. } = &self[production];
+        Signature::new(members.iter().map(|&member| self[member].clone()), self[*sort].clone())
+    }
+
+    pub fn productions_of(&self, symbol: SymbolId) -> &[ProductionId] {
+        &self.definitions[symbol.index()].productions
+    }
+
+    /// The productions that the modules declare for `LAYOUT`.
+    pub fn productions_of_layout(&self) -> Vec<ProductionId> {
+        let is_layout = |production: &Production| *self[production.sort].bare() == Symbol::Layout;
+        self.production_ids().filter(|&id| self[id].place.is_some() && is_layout(&self[id])).collect()
+    }
+
+    pub fn restrictions_of(&self, symbol: SymbolId) -> &[Lookahead] {
+        &self.definitions[symbol.index()].restrictions
+    }
+
+    /// The helper symbol that derives what `symbol`'s reject productions derive.
+    pub fn rejected(&self, symbol: SymbolId) -> Option<SymbolId> {
+        self.definitions[symbol.index()].rejected
+    }
+
+    pub fn is_lexical(&self, symbol: SymbolId) -> bool {
+        self.definitions[symbol.index()].is_lexical
+    }
+
+    /// Whether it is a literal or class that matches one fixed stretch of text by itself.
+    pub fn is_atom(&self, symbol: SymbolId) -> bool {
+        match &self[symbol] {
+            Symbol::Class(class) => !class.contains(crate::syntax::CharClass::EOF),
+            other => other.literal_text().is_some_and(|text| !text.is_empty()),
+        }
+    }
+
+    /// The only member of a production that adds no text of its own.
+    pub fn injected(&self, production: ProductionId) -> Option<SymbolId> {
+        match *self[production].members {
+            [member] if !self.is_atom(member) && !member.is_layout() => Some(member),
+            _ => None,
+        }
+    }
+
+    /// The members that are neither layout nor literals, with their positions.
+    pub fn arguments(&self, production: ProductionId) -> impl Iterator<Item = (usize, SymbolId)> {
+        let members = self[production].members.iter().copied().enumerate();
+        members.filter(|&(_, member)| !member.is_layout() && !self[member].is_literal())
+    }
+
+    /// Whether it only groups a member of its own sort, and so has no place in a term.
+    pub fn is_bracket(&self, production: ProductionId) -> bool {
+        self[production].has("bracket") && self.arguments(production).map(|(_, sort)| sort).eq([self[production].sort])
+    }
+
+    /// The `f` of `f(A, B) -> C`, of the operator `"f" A -> C`, or of the constant `"f" -> C`.
+    pub fn prefix_name(&self, production: ProductionId) -> Option<&str> {
+        let members = self[production].members.iter().filter(|member| !member.is_layout());
+        let texts: Vec<Option<&str>> = members.map(|&member| self[member].literal_text()).collect();
+        match texts[..] {
+            [name] | [name, None] | [name, Some("("), .., Some(")")] => name,
+            [Some(opening), .., Some(")")] => opening.strip_suffix('(').filter(|name| !name.is_empty()),
+            _ => None,
+        }
+    }
+
+    /// The declared start symbols.
+    pub fn starts(&self) -> &[Start] {
+        &self.starts
+    }
+
+    /// The start for `symbol`: with layout around it if it is context-free.
+    pub fn start(&self, symbol: SymbolId) -> Start {
+        Start { symbol, within_layout: matches!(self[symbol], Symbol::ContextFree(_)), except: None }
+    }
+
+    /// The context-free symbols that are sorts or the declared results of productions.
+    pub fn sorts(&self) -> Vec<SymbolId> {
+        let mut is_sort = vec![false; self.symbols.len()];
+        for production in &self.productions {
+            let is_declared = production.place.is_some() || production.role == Role::Token;
+            is_sort[production.sort.index()] |= is_declared && !production.is_reject();
+        }
+        let qualifies = |symbol: &Symbol| matches!(symbol, Symbol::ContextFree(inner) if **inner != Symbol::Layout);
+        self.symbol_ids().filter(|&id| is_sort[id.index()] && qualifies(&self[id])).collect()
+    }
+
+    /// The token production of `sort`, if its tokens are any run of text, blanks and line ends included.
+    pub fn boundless_token(&self, sort: SymbolId) -> Option<ProductionId> {
+        let lexical = self.symbol_id(&self[sort].bare().clone().lexical())?;
+        let token = self.production_of(&[lexical], sort)?;
+        let mut to_visit = vec![(lexical, false)];
+        let mut seen = Vec::new();
+        while let Some(entry @ (symbol, is_repeated)) = to_visit.pop() {
+            if seen.contains(&entry) {
+                continue;
+            }
+            seen.push(entry);
+            match (&self[symbol], self[symbol].list_parts()) {
+                (Symbol::Class(class), _) if is_repeated && " \n=a".chars().all(|c| class.contains(c as u32)) => {
+                    return Some(token);
+                }
+                (_, Some((element, None))) => to_visit.extend(self.symbol_id(&element).map(|element| (element, true))),
+                _ => {}
+            }
+            let own =
+                self.productions.iter().filter(|production| production.sort == symbol && production.role == Role::Node);
+            to_visit.extend(own.filter(|own| own.members.len() == 1).map(|own| (own.members[0], is_repeated)));
+        }
+        None
+    }
+
+    /// A start for each sort. One whose tokens would fit any text is only reached by its other productions.
+    pub fn starts_of_any_sort(&self) -> Vec<Start> {
+        let sorts = self.sorts();
+        let except = |sort: SymbolId| self.boundless_token(sort).filter(|_| sorts.len() > 2);
+        sorts.iter().map(|&sort| Start { except: except(sort), ..self.start(sort) }).collect()
+    }
+
+    pub(crate) fn has_priorities_through_injections(&self) -> bool {
+        self.constraints.iter().any(|constraint| !constraint.through_injections.is_empty())
+    }
+}
+
+impl std::ops::Index<SymbolId> for Grammar {
+    type Output = Symbol;
+
+    fn index(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.index()]
+    }
+}
+
+impl std::ops::Index<ProductionId> for Grammar {
+    type Output = Production;
+
+    fn index(&self, id: ProductionId) -> &Production {
+        &self.productions[id.index()]
+    }
+}
+
+impl std::ops::Index<ConstraintId> for Grammar {
+    type Output = Constraint;
+
+    fn index(&self, id: ConstraintId) -> &Constraint {
+        &self.constraints[id.index()]
+    }
+}

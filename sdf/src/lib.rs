@@ -1,0 +1,63 @@
+//! SDF2 grammars and their parser.
+//!
+//! One module for each stage: the [`reader`] makes [`syntax`] from [`text`]; [`modules`] follows imports; [`grammar`]
+//! is the kernel form; tables and a scanner drive the [`parser`]; and that gives a [`tree`], which [`format`](mod@format) writes out.
+//!
+//! ```
+//! use meta_env_sdf::grammar::GrammarBuilder;
+//! use meta_env_sdf::modules::{Modules, Scope};
+//! use meta_env_sdf::parser::Parser;
+//! use meta_env_sdf::text::Source;
+//!
+//! let sums = r#"module Sums exports
+//!   context-free start-symbols Sum
+//!   context-free syntax
+//!     [0-9] -> Sum
+//!     Sum "+" Sum -> Sum {left}"#;
+//! let modules = Modules::named("Sums", &[("Sums", sums)][..]).unwrap();
+//! let grammar = GrammarBuilder::of(&modules, modules.top(), Scope::Visible).unwrap().finish().unwrap();
+//! let tree = Parser::new(&grammar, grammar.starts()).parse(&Source::new("input", "1+2+3").whole()).unwrap();
+//! assert_eq!(tree.root().children()[0].text(), "1+2");
+//! ```
+
+pub mod checks;
+pub mod format;
+pub mod grammar;
+pub mod modules;
+pub mod parser;
+pub mod reader;
+mod scanner;
+pub mod syntax;
+mod tables;
+pub mod text;
+pub mod tree;
+
+/// Runs one level of a recursion whose depth the user's text decides, on more stack if need be.
+#[inline]
+pub fn deep<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 16 << 20, step)
+}
+
+/// Declares a typed index into an arena.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! index_type {
+    ($(#[$documentation:meta])* $visibility:vis $name:ident) => {
+        $(#[$documentation])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        $visibility struct $name(pub(crate) u32);
+
+        #[allow(dead_code, reason = "not every index is converted both ways")]
+        impl $name {
+            #[inline]
+            pub const fn new(index: usize) -> $name {
+                $name(index as u32)
+            }
+
+            #[inline]
+            pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}

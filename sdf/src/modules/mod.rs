@@ -1,0 +1,207 @@
+//! A module with everything that it imports.
+
+mod aliases;
+mod instances;
+mod substitution;
+
+use std::sync::{Arc, OnceLock};
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::Dfs;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use aliases::Aliases;
+pub use instances::{Instance, Scope};
+pub use substitution::Substitution;
+
+use crate::reader::read_modules;
+use crate::syntax::{Import, Module, Renaming, Symbol};
+use crate::text::{Diagnostic, Diagnostics, Source};
+
+pub type ModuleId = NodeIndex;
+
+/// The texts of one module, or of one definition.
+#[derive(Clone, Debug)]
+pub struct ModuleFiles {
+    pub sdf: Arc<Source>,
+    pub asf: Option<Arc<Source>>,
+}
+
+/// Where imported modules come from.
+pub trait Finder {
+    fn find(&self, name: &str) -> Result<Option<ModuleFiles>, Diagnostic>;
+
+    /// Names that [`Finder::find`] knows, to suggest in place of a misspelt one.
+    fn names(&self) -> Vec<String>;
+}
+
+/// Modules given as their names and texts.
+impl Finder for [(&str, &str)] {
+    fn find(&self, name: &str) -> Result<Option<ModuleFiles>, Diagnostic> {
+        let text = self.iter().find(|(known, _)| *known == name).map(|(_, text)| *text);
+        Ok(text.map(|text| ModuleFiles { sdf: Source::new(format!("{name}.sdf"), text), asf: None }))
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.iter().map(|(name, _)| (*name).to_owned()).collect()
+    }
+}
+
+struct Loaded {
+    module: Module,
+    /// The module of each of its imports.
+    imported: Vec<ModuleId>,
+    sort_names_in_reach: OnceLock<FxHashSet<Arc<str>>>,
+}
+
+/// The import graph below one top module.
+pub struct Modules {
+    graph: DiGraph<Loaded, ()>,
+    top: ModuleId,
+}
+
+impl Modules {
+    /// Loads the module called `name`.
+    pub fn named(name: &str, finder: &(impl Finder + ?Sized)) -> Result<Modules, Diagnostics> {
+        Modules::load(&finder.find(name)?.ok_or_else(|| unknown_module(name, finder))?, finder)
+    }
+
+    /// Loads `files`. The top module of a definition is `Main`, or else its last.
+    pub fn load(files: &ModuleFiles, finder: &(impl Finder + ?Sized)) -> Result<Modules, Diagnostics> {
+        let mut defined = read_files(files)?;
+        let main = defined.iter().position(|module| module.name == "Main").unwrap_or(defined.len() - 1);
+        let top = defined.remove(main);
+        let mut loader = Loader { graph: DiGraph::new(), known: FxHashMap::default(), defined, errors: Vec::new() };
+        let top = loader.add(top.name.clone(), top)?;
+        let mut next = 0;
+        while next < loader.graph.node_count() {
+            loader.follow_imports(ModuleId::new(next), finder);
+            next += 1;
+        }
+        Diagnostics::fail_on_errors(loader.errors)?;
+        Ok(Modules { graph: loader.graph, top })
+    }
+
+    pub fn top(&self) -> ModuleId {
+        self.top
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
+        self.graph.node_indices()
+    }
+
+    /// `module` and all that it imports, hidden or not, directly or not.
+    pub fn reach(&self, module: ModuleId) -> Vec<ModuleId> {
+        let mut search = Dfs::new(&self.graph, module);
+        std::iter::from_fn(|| search.next(&self.graph)).collect()
+    }
+
+    fn sort_names_in_reach(&self, module: ModuleId) -> &FxHashSet<Arc<str>> {
+        self.graph[module].sort_names_in_reach.get_or_init(|| {
+            let mut names = FxHashSet::default();
+            for reached in self.reach(module) {
+                let Module { imports, items, .. } = &self[reached];
+                let declared = items.iter().flat_map(|item| item.declaration.symbols());
+                declared.chain(imports.iter().flat_map(introduced_symbols)).for_each(|s| add_sort_names(s, &mut names));
+            }
+            names
+        })
+    }
+}
+
+impl std::ops::Index<ModuleId> for Modules {
+    type Output = Module;
+
+    fn index(&self, id: ModuleId) -> &Module {
+        &self.graph[id].module
+    }
+}
+
+fn introduced_symbols(import: &Import) -> impl Iterator<Item = &Symbol> {
+    import.arguments.iter().chain(import.renamings.iter().flat_map(|renaming| match renaming {
+        Renaming::Symbol(_, to) => vec![to],
+        Renaming::Production(_, to) => to.symbols().collect(),
+    }))
+}
+
+fn add_sort_names(symbol: &Symbol, names: &mut FxHashSet<Arc<str>>) {
+    symbol.walk(&mut |part| {
+        if let Symbol::Sort(name, _) = part {
+            names.insert(name.clone());
+        }
+    });
+}
+
+fn read_files(files: &ModuleFiles) -> Result<Vec<Module>, Diagnostic> {
+    let mut modules = read_modules(&files.sdf)?;
+    let last =
+        modules.last_mut().ok_or_else(|| Diagnostic::error("there is no module here").at(files.sdf.whole(), ""))?;
+    last.equations.extend(files.asf.as_ref().map(Source::whole));
+    Ok(modules)
+}
+
+fn unknown_module(name: &str, finder: &(impl Finder + ?Sized)) -> Diagnostic {
+    Diagnostic::error(format!("cannot find module {name}"))
+        .suggest(name, finder.names())
+        .note(format!("add the folder that holds {name}.sdf with -I"))
+}
+
+struct Loader {
+    graph: DiGraph<Loaded, ()>,
+    /// `None` for a module whose fault has been reported.
+    known: FxHashMap<String, Option<ModuleId>>,
+    /// The modules of a definition that nothing has imported yet.
+    defined: Vec<Module>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Loader {
+    fn add(&mut self, name: String, mut module: Module) -> Result<ModuleId, Diagnostic> {
+        aliases::expand_own(&mut module)?;
+        let id = self.graph.add_node(Loaded { module, imported: Vec::new(), sort_names_in_reach: OnceLock::new() });
+        self.known.insert(name, Some(id));
+        Ok(id)
+    }
+
+    fn follow_imports(&mut self, importer: ModuleId, finder: &(impl Finder + ?Sized)) {
+        for import in self.graph[importer].module.imports.clone() {
+            let found =
+                self.known.get(&import.module).copied().map_or_else(|| self.read(&import, finder).map(Some), Ok);
+            match found {
+                Ok(Some(imported)) => {
+                    self.errors.extend(check_arguments(&import, &self.graph[imported].module));
+                    self.graph[importer].imported.push(imported);
+                    self.graph.update_edge(importer, imported, ());
+                }
+                Ok(None) => {}
+                Err(error) => {
+                    self.known.insert(import.module, None);
+                    self.errors.push(error);
+                }
+            }
+        }
+    }
+
+    fn read(&mut self, import: &Import, finder: &(impl Finder + ?Sized)) -> Result<ModuleId, Diagnostic> {
+        let name = &import.module;
+        let module = match self.defined.iter().position(|module| module.name == *name) {
+            Some(index) => self.defined.swap_remove(index),
+            None => {
+                let missing = || unknown_module(name, finder).at(import.place.clone(), "imported here");
+                read_files(&finder.find(name)?.ok_or_else(missing)?)?.pop().ok_or_else(missing)?
+            }
+        };
+        self.add(name.clone(), module)
+    }
+}
+
+/// An import without arguments leaves the parameters as they are.
+fn check_arguments(import: &Import, module: &Module) -> Option<Diagnostic> {
+    let (given, wanted) = (import.arguments.len(), module.parameters.len());
+    let plural = if wanted == 1 { "" } else { "s" };
+    (given != 0 && given != wanted).then(|| {
+        Diagnostic::error(format!("{} takes {wanted} parameter{plural}, not {given}", import.module))
+            .at(import.place.clone(), "imported here")
+            .at(module.place.clone(), "declared here")
+    })
+}

@@ -1,0 +1,91 @@
+//! Words a syntax error: what was found, and which tokens and sorts could have stood there.
+
+use std::collections::BTreeSet;
+
+use super::graph::Shift;
+use super::run::Run;
+use crate::grammar::SymbolId;
+use crate::syntax::Symbol;
+use crate::tables::Step;
+use crate::text::{Diagnostic, Place, enumerate, excerpt};
+
+const THE_END: &str = "the end of the text";
+
+impl Run<'_> {
+    /// `possible` are the shifts that could have come at `offset`.
+    pub(super) fn syntax_error(&self, text: &Place, offset: usize, possible: &[Shift]) -> Diagnostic {
+        let word = &self.text[offset..word_end(self.text, offset)];
+        let found = if word.is_empty() { THE_END.to_owned() } else { describe_word(word) };
+        let (expected, beginnings) = self.expectations(possible);
+        let mut error = Diagnostic::error(format!("syntax error: unexpected {}", found.trim_start_matches("the ")));
+        let label =
+            if expected.is_empty() { String::new() } else { format!("expected {}", enumerate(&expected, "or")) };
+        error = error.at(text.source.place(offset..offset + word.len()), label);
+        if !beginnings.is_empty() {
+            error = error.note(format!("that can start with {}", enumerate(&beginnings, "or")));
+        }
+        if word.starts_with(char::is_whitespace) && self.tables.grammar.productions_of_layout().is_empty() {
+            error = error.note("the grammar has no layout; import basic/Whitespace");
+        }
+        error
+    }
+
+    /// The members that could come next, and the tokens with which those that are sorts can start.
+    fn expectations(&self, possible: &[Shift]) -> (Vec<String>, Vec<String>) {
+        let (tables, rules) = (&self.tables, &self.tables.rules);
+        let mut members = BTreeSet::new();
+        let mut tokens = BTreeSet::new();
+        for shift in possible {
+            let Some(below) = shift.below else {
+                members.insert(THE_END.to_owned());
+                continue;
+            };
+            tokens.extend(tables.shifted(shift.state).and_then(|t| self.describe(rules.terminals[t.index()].symbol)));
+            for &item in tables.kernel(self.standing(below).0) {
+                members.extend(match rules.steps[item as usize] {
+                    Step::Terminal(terminal) => self.describe(rules.terminals[terminal.index()].symbol),
+                    Step::Sort(context) => rules.symbol_of(context).and_then(|symbol| self.describe(symbol)),
+                    _ => None,
+                });
+            }
+        }
+        let (quoted, named): (Vec<String>, _) = members.iter().cloned().partition(|name| name.starts_with(['"', '\'']));
+        let beginnings: Vec<String> = tokens.difference(&members).cloned().collect();
+        if members.is_empty() { (beginnings, Vec::new()) } else { ([named, quoted].concat(), beginnings) }
+    }
+
+    fn describe(&self, symbol: SymbolId) -> Option<String> {
+        describe_symbol(&self.tables.grammar[symbol])
+    }
+}
+
+fn describe_symbol(symbol: &Symbol) -> Option<String> {
+    match symbol.bare() {
+        Symbol::Layout => Some("layout".to_owned()),
+        Symbol::Variable(_) => Some("a variable".to_owned()),
+        Symbol::Helper(purpose, _) if purpose.starts_with("a ") || purpose.starts_with("an ") => {
+            Some(purpose.to_string())
+        }
+        Symbol::Helper(_, inner) | Symbol::Optional(inner) | Symbol::List { element: inner, .. } => {
+            describe_symbol(inner)
+        }
+        Symbol::Sequence(members) => members.first().and_then(describe_symbol),
+        other => Some(other.to_string()),
+    }
+}
+
+fn describe_word(word: &str) -> String {
+    match word.chars().next() {
+        Some(' ') => "space".to_owned(),
+        Some('\n' | '\r') => "line end".to_owned(),
+        Some(c) if c.is_control() || c.is_whitespace() || c == '\u{feff}' => format!("character U+{:04X}", c as u32),
+        _ => format!("`{}`", excerpt(word, 40)),
+    }
+}
+
+/// The end of the run of letters and digits at `offset`, or of the one other character there.
+pub(super) fn word_end(text: &str, offset: usize) -> usize {
+    let rest = &text[offset..];
+    let letters = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
+    offset + letters.max(rest.chars().next().map_or(0, char::len_utf8))
+}

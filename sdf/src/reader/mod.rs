@@ -1,0 +1,91 @@
+//! Reads the text of SDF modules.
+
+mod errors;
+mod nesting;
+mod sections;
+mod symbols;
+
+use std::sync::Arc;
+
+use pest::Parser;
+
+pub use symbols::{unescape, unquote};
+
+use crate::syntax::{Module, Symbol};
+use crate::text::{Diagnostic, Place, Source};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "reader/sdf.pest"]
+struct Syntax;
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// Reads an `.sdf` file, which holds one module, or a `.def` file, which holds any number.
+pub fn read_modules(source: &Arc<Source>) -> Result<Vec<Module>, Diagnostic> {
+    let mut modules = Vec::new();
+    let mut start = 0;
+    loop {
+        let reader = Reader { source, start };
+        let mut read: Vec<Module> = reader
+            .parse(if start == 0 { Rule::file } else { Rule::more_modules })?
+            .filter(|pair| pair.as_rule() == Rule::module)
+            .map(|pair| reader.module(pair))
+            .collect::<Result<_, _>>()?;
+        let is_definition = start > 0 || Syntax::parse(Rule::definition_start, source.text()).is_ok();
+        let equations = read.last_mut().and_then(|module| module.equations.first_mut());
+        let next = equations.filter(|_| is_definition).and_then(cut_before_next_module);
+        modules.append(&mut read);
+        match next {
+            Some(next) => start = next,
+            None => return Ok(modules),
+        }
+    }
+}
+
+/// Equations have no fixed syntax, so in a definition they run to the next line that opens a module.
+fn cut_before_next_module(equations: &mut Place) -> Option<usize> {
+    equations.range.end = equations.range.start + equations.text().find("\nmodule ")? + 1;
+    Some(equations.range.end)
+}
+
+/// Reads one symbol, such as `{Stat ";"}*`.
+pub fn read_symbol(source: &Arc<Source>) -> Result<Symbol, Diagnostic> {
+    let reader = Reader { source, start: 0 };
+    reader.symbol(first(reader.parse(Rule::lone_symbol)?))
+}
+
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    start: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn parse(&self, rule: Rule) -> Result<pest::iterators::Pairs<'a, Rule>, Diagnostic> {
+        let text = &self.source.text()[self.start..];
+        self.check_nesting(text)?;
+        Syntax::parse(rule, text).map_err(|error| self.syntax_error(&error))
+    }
+
+    fn place(&self, pair: &Pair) -> Place {
+        let start = self.start + pair.as_span().start();
+        self.source.place(start..start + significant_length(pair))
+    }
+}
+
+/// A pair that ends in an absent option takes in the layout after it, which is left out here.
+fn significant_length(pair: &Pair) -> usize {
+    let start = pair.as_span().start();
+    let inner = pair.clone().into_inner().next_back();
+    let known = inner.map_or(0, |last| last.as_span().start() - start + significant_length(&last));
+    let tail = &pair.as_str()[known..];
+    let is_token = known == 0 && pair.as_rule() != Rule::attributes;
+    known + if is_token { tail } else { tail.split('%').next().unwrap_or(tail) }.trim_end().len()
+}
+
+fn first<'a>(mut pairs: impl Iterator<Item = Pair<'a>>) -> Pair<'a> {
+    pairs.next().expect("the grammar requires a part here")
+}
+
+fn parts<'a>(pair: &Pair<'a>, rule: Rule) -> impl Iterator<Item = Pair<'a>> + use<'a> {
+    pair.clone().into_inner().filter(move |part| part.as_rule() == rule)
+}

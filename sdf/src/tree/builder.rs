@@ -1,0 +1,72 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Forest, NodeId, Tag, Tree};
+use crate::grammar::{Grammar, ProductionId, Role, SymbolId};
+use crate::tables::Granularity;
+use crate::text::Source;
+
+/// Makes a tree for a text whose structure is known without parsing it. Children come before their parents.
+pub struct TreeBuilder {
+    grammar: Arc<Grammar>,
+    forest: Forest,
+    unsettled: FxHashSet<NodeId>,
+}
+
+impl TreeBuilder {
+    pub fn new(grammar: &Arc<Grammar>) -> TreeBuilder {
+        TreeBuilder { grammar: grammar.clone(), forest: Forest::default(), unsettled: FxHashSet::default() }
+    }
+
+    fn add(&mut self, tag: Tag, range: &Range<usize>, children: &[NodeId]) -> NodeId {
+        let node = self.forest.add(tag, range.start as u32, range.end as u32, children.iter().copied());
+        if tag == Tag::Ambiguity || children.iter().any(|child| self.unsettled.contains(child)) {
+            self.unsettled.insert(node);
+        }
+        node
+    }
+
+    /// A literal, a character or a token.
+    pub fn leaf(&mut self, symbol: SymbolId, range: Range<usize>) -> NodeId {
+        let grammar = &self.grammar;
+        let lexical = grammar.symbol_id(&grammar[symbol].bare().clone().lexical()).filter(|&lexical| lexical != symbol);
+        let token = lexical.and_then(|lexical| grammar.production_of(&[lexical], symbol));
+        self.add(token.map_or(Tag::Terminal(symbol), Tag::Production), &range, &[])
+    }
+
+    /// `children` are the members other than layout.
+    pub fn application(&mut self, production: ProductionId, range: Range<usize>, children: &[NodeId]) -> NodeId {
+        self.add(Tag::Production(production), &range, children)
+    }
+
+    pub fn ambiguity(&mut self, range: Range<usize>, readings: &[NodeId]) -> NodeId {
+        self.add(Tag::Ambiguity, &range, readings)
+    }
+
+    /// `children` are the elements and separators. Gives `None` if `symbol` is not a list.
+    pub fn list(&mut self, symbol: SymbolId, range: Range<usize>, children: &[NodeId]) -> Option<NodeId> {
+        let grammar = self.grammar.clone();
+        let part = |of: SymbolId, continues: bool| {
+            grammar.productions_of(of).iter().copied().find(|&id| grammar[id].role == Role::List { continues })
+        };
+        let Some((&first, rest)) = children.split_first() else {
+            return Some(self.application(part(symbol, false).or(part(symbol, true))?, range, &[]));
+        };
+        let elements = grammar.symbol_id(&grammar[symbol].with_emptiness(false).helper("elements"))?;
+        let mut run = self.application(part(elements, false)?, range.start..self.forest.end(first) as usize, &[first]);
+        let longer = part(elements, true)?;
+        let is_separated = matches!(grammar[symbol].list_parts(), Some((_, Some(_))));
+        for more in rest.chunks(1 + usize::from(is_separated)) {
+            let end = more.last().map_or(range.end, |&last| self.forest.end(last) as usize);
+            run = self.application(longer, range.start..end, &[&[run], more].concat());
+        }
+        Some(self.application(part(symbol, true)?, range, &[run]))
+    }
+
+    pub fn finish(self, source: &Arc<Source>, root: NodeId) -> Tree {
+        let TreeBuilder { grammar, forest, unsettled } = self;
+        Tree { grammar, text: source.whole(), forest, root, granularity: Granularity::Tokens, unsettled }
+    }
+}

@@ -1,0 +1,241 @@
+//! Parse trees. A tree keeps its source, so every byte between two nodes is still there.
+
+mod ambiguity;
+mod builder;
+mod filter;
+mod forest;
+mod relayout;
+mod smallest;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use ambiguity::explain_readings;
+pub use builder::TreeBuilder;
+pub(crate) use filter::Filter;
+pub use forest::NodeId;
+pub(crate) use forest::{Forest, Tag};
+pub use relayout::with_comments;
+pub use smallest::Extent;
+
+use crate::grammar::{Grammar, Preference, ProductionId, Role, SymbolId};
+use crate::parser::TokenParsers;
+use crate::syntax::Symbol;
+use crate::tables::Granularity;
+use crate::text::{Place, Source};
+
+pub struct Tree {
+    grammar: Arc<Grammar>,
+    text: Place,
+    forest: Forest,
+    root: NodeId,
+    granularity: Granularity,
+    /// The nodes with an ambiguity or a cycle in or below them.
+    unsettled: rustc_hash::FxHashSet<NodeId>,
+}
+
+impl Tree {
+    pub(crate) fn unfiltered(
+        grammar: Arc<Grammar>,
+        text: Place,
+        forest: Forest,
+        root: NodeId,
+        granularity: Granularity,
+    ) -> Tree {
+        Tree { grammar, text, forest, root, granularity, unsettled: Default::default() }
+    }
+
+    /// The same tree, with more text around it.
+    pub(crate) fn with_text(self, text: &Place) -> Tree {
+        Tree { text: text.clone(), ..self }
+    }
+
+    pub fn grammar(&self) -> &Arc<Grammar> {
+        &self.grammar
+    }
+
+    pub fn source(&self) -> &Arc<Source> {
+        &self.text.source
+    }
+
+    /// The text that was parsed, with the layout around the root.
+    pub fn text(&self) -> &Place {
+        &self.text
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        self.node(self.root)
+    }
+
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        Node { tree: self, id }
+    }
+
+    /// A number above that of every node.
+    pub fn node_bound(&self) -> usize {
+        self.forest.size()
+    }
+}
+
+/// What a node is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Literal,
+    /// A whole token, or the character of a class.
+    Token,
+    /// Its children are the members of its production, without layout.
+    Application(ProductionId),
+    /// Its children are its elements and separators. One of its own sort stands for several elements.
+    List,
+    /// Its children are the readings.
+    Ambiguity,
+    /// A place where a symbol derives itself without adding text.
+    Cycle,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    tree: &'a Tree,
+    id: NodeId,
+}
+
+pub type Children<'a> = smallvec::SmallVec<[Node<'a>; 6]>;
+
+impl<'a> Node<'a> {
+    pub fn id(self) -> NodeId {
+        self.id
+    }
+
+    pub fn tree(self) -> &'a Tree {
+        self.tree
+    }
+
+    #[inline]
+    pub fn kind(self) -> Kind {
+        let Tree { grammar, forest, granularity, .. } = self.tree;
+        let is_coarse = *granularity == Granularity::Tokens;
+        match forest.tag(self.id) {
+            Tag::Production(id) => match grammar[id].role {
+                _ if is_coarse && grammar.is_lexical(grammar[id].result) => {
+                    if grammar[grammar[id].result].is_literal() { Kind::Literal } else { Kind::Token }
+                }
+                Role::Token if is_coarse => Kind::Token,
+                Role::List { .. } => Kind::List,
+                _ => Kind::Application(id),
+            },
+            Tag::Terminal(symbol) if grammar[symbol].is_literal() => Kind::Literal,
+            Tag::Terminal(_) | Tag::Root => Kind::Token,
+            Tag::Ambiguity => Kind::Ambiguity,
+            Tag::Cycle => Kind::Cycle,
+        }
+    }
+
+    /// The kernel symbol, as declared. Of an ambiguity, that of its first reading.
+    pub fn symbol(self) -> SymbolId {
+        match self.tree.forest.tag(self.id) {
+            Tag::Production(id) => self.tree.grammar[id].sort,
+            Tag::Terminal(symbol) => symbol,
+            _ => self.members().next().map_or(Grammar::GAP, Node::symbol),
+        }
+    }
+
+    pub fn production(self) -> Option<ProductionId> {
+        if let Tag::Production(id) = self.tree.forest.tag(self.id) { Some(id) } else { None }
+    }
+
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.tree.forest.start(self.id) as usize..self.tree.forest.end(self.id) as usize
+    }
+
+    pub fn text(self) -> &'a str {
+        &self.tree.source().text()[self.range()]
+    }
+
+    pub fn place(self) -> Place {
+        self.tree.source().place(self.range())
+    }
+
+    /// Whether an ambiguity or a cycle is in or below this node.
+    pub fn is_unsettled(self) -> bool {
+        !self.tree.unsettled.is_empty() && self.tree.unsettled.contains(&self.id)
+    }
+
+    /// The children as the parser made them: a list is still nested to the left.
+    #[inline]
+    pub fn members(self) -> impl DoubleEndedIterator<Item = Node<'a>> + ExactSizeIterator + Clone {
+        self.tree.forest.children(self.id).map(move |id| self.tree.node(id))
+    }
+
+    /// Whether the first member holds earlier elements of this list.
+    pub fn continues_list(self) -> bool {
+        self.production().is_some_and(|id| self.tree.grammar[id].role == Role::List { continues: true })
+    }
+
+    pub fn children(self) -> Children<'a> {
+        match self.kind() {
+            Kind::Cycle => return Default::default(),
+            Kind::List => {}
+            _ => return self.members().collect(),
+        }
+        let mut reversed = smallvec::SmallVec::new();
+        let mut part = self;
+        loop {
+            reversed.extend(part.members().rev());
+            match reversed.last() {
+                Some(&earlier) if part.continues_list() && Node::kind(earlier) == Kind::List => part = earlier,
+                _ => break,
+            }
+            reversed.pop();
+        }
+        reversed.reverse();
+        reversed
+    }
+
+    /// The symbol between the elements of this list.
+    pub fn separator(self) -> Option<&'a Symbol> {
+        let list = match &self.tree.grammar[self.symbol()] {
+            Symbol::Helper(_, list) => list,
+            list => list,
+        };
+        if let Symbol::List { separator, .. } = list.bare() { separator.as_deref() } else { None }
+    }
+
+    pub fn is_separated(self) -> bool {
+        self.separator().is_some()
+    }
+
+    /// The children of a list, without its separators.
+    pub fn elements(self) -> impl ExactSizeIterator<Item = Node<'a>> {
+        self.children().into_iter().step_by(1 + usize::from(self.is_separated()))
+    }
+
+    /// The only child of a node that adds no text of its own.
+    pub fn injected(self) -> Option<Node<'a>> {
+        self.tree.grammar.injected(self.production()?)?;
+        self.members().next()
+    }
+
+    /// Its `prefer` or `avoid`, looking through injections.
+    pub fn preference(self, tokens: &mut TokenParsers) -> Preference {
+        let grammar = &self.tree.grammar;
+        let mut node = self;
+        loop {
+            let production = node.production().map(|id| &grammar[id]);
+            match (production, node.kind()) {
+                (Some(own), _) if own.preference != Preference::Neutral => return own.preference,
+                (Some(own), Kind::Token) if own.role == Role::Token => {
+                    return tokens.preference(own.members[0], node.text());
+                }
+                (None, Kind::Token) if !grammar.is_atom(node.symbol()) => {
+                    return tokens.preference(node.symbol(), node.text());
+                }
+                (_, Kind::Ambiguity) => node = node.members().next().unwrap_or(node),
+                _ => match node.injected() {
+                    Some(child) => node = child,
+                    None => return Preference::Neutral,
+                },
+            }
+        }
+    }
+}
