@@ -4,15 +4,14 @@ use std::io::Write;
 use std::ops::Range;
 
 use annotate_snippets::renderer::DecorStyle;
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use meta_env::{Diagnostic, Label, Place, Severity};
 use serde_json::json;
 
 use super::Status;
 use super::arguments::MessageFormat;
 
-/// Of a long line, this many bytes are shown before and after the start of a place.
-const CONTEXT: (usize, usize) = (60, 100);
+const LONG_LINE: usize = 140;
 const MOST_LINES: usize = 6;
 
 #[derive(Clone, Copy)]
@@ -81,13 +80,13 @@ fn render(diagnostic: &Diagnostic) -> String {
     let mut group = Group::with_title(level.primary_title(printable(&diagnostic.message)));
     for (index, Label { place, text }) in diagnostic.labels.iter().enumerate() {
         let (shown, span) = window(place);
-        let (start, kind) = (place.start(), if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context });
+        let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
         let annotation = kind.span(span).label((!text.is_empty()).then(|| printable(text)));
-        group = group.element(Origin::path(printable(place.source.name())).line(start.line).char_column(start.column));
-        group = group.element(Snippet::source(shown).line_start(start.line).fold(false).annotation(annotation));
+        let snippet = Snippet::source(shown).path(printable(place.source.name())).line_start(place.start().line);
+        group = group.element(snippet.fold(false).annotation(annotation));
     }
     group = group.elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(printable(note))));
-    Renderer::styled().decor_style(DecorStyle::Ascii).term_width(200).render(&[group])
+    Renderer::styled().decor_style(DecorStyle::Ascii).term_width(LONG_LINE).render(&[group])
 }
 
 /// Users' text must not steer the terminal.
@@ -99,16 +98,10 @@ fn printable(text: &str) -> String {
 fn window(place: &Place) -> (&str, Range<usize>) {
     let (text, Range { start, end }) = (place.source.text(), place.range.clone());
     let line = place.source.line_around(start);
-    let (from, to) = if line.len() > CONTEXT.0 + CONTEXT.1 {
-        (
-            text.ceil_char_boundary(start.saturating_sub(CONTEXT.0).max(line.start)),
-            text.floor_char_boundary(line.end.min(start + CONTEXT.1)),
-        )
-    } else {
-        let is_brief = end - start <= MOST_LINES * CONTEXT.1 && place.text().lines().count() <= MOST_LINES;
-        let last = place.source.line_around(end.saturating_sub(1).max(start));
-        (line.start, if is_brief && last.len() <= CONTEXT.0 + CONTEXT.1 { last.end } else { line.end })
-    };
-    let to = to.max(from);
+    let last = place.source.line_around(end.saturating_sub(1).max(start));
+    let is_brief =
+        last.end.saturating_sub(start) <= MOST_LINES * LONG_LINE && place.text().lines().count() <= MOST_LINES;
+    let (from, to) =
+        (line.start, if is_brief { last.end } else { text.floor_char_boundary(line.end.min(start + LONG_LINE)) });
     (&text[from..to], start.min(to) - from..end.min(to) - from)
 }

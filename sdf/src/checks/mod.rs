@@ -44,10 +44,14 @@ struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    /// The sorts that the module's `sorts` sections name, other than its parameters.
+    /// The sorts that the module's `sorts` sections name, other than its parameters and aliases.
     fn own_sorts(&self) -> impl Iterator<Item = (&Symbol, &Item)> {
         self.module.items.iter().filter_map(|item| match &item.declaration {
-            Declaration::Sort(sort) if !self.module.parameters.contains(sort) => Some((sort, item)),
+            Declaration::Sort(sort)
+                if !self.module.parameters.contains(sort) && self.grammar.expand_aliases(sort) == *sort =>
+            {
+                Some((sort, item))
+            }
             _ => None,
         })
     }

@@ -1,0 +1,69 @@
+//! The cache saves time, and whatever happens to it costs nothing else.
+
+use std::path::PathBuf;
+
+use crate::project::{Output, Project};
+
+const REDUCE: &[&str] = &["reduce", "M", "-e", "answer + 2"];
+
+fn project() -> Project {
+    let project = Project::module("imports basic/Integers exports context-free syntax \"answer\" -> Integer");
+    project.write("M.asf", "equations [answer] answer = 40");
+    project
+}
+
+fn entries(project: &Project) -> Vec<PathBuf> {
+    let files =
+        walkdir::WalkDir::new(project.path(".cache")).into_iter().flatten().filter(|entry| entry.file_type().is_file());
+    files.map(walkdir::DirEntry::into_path).collect()
+}
+
+#[test]
+fn an_edit_redoes_only_what_depends_on_it() {
+    let project = project();
+    assert_eq!(project.run(REDUCE).ok(), "42\n");
+    let before = entries(&project).len();
+    project.write("M.asf", "equations [answer] answer = 50");
+    assert_eq!(project.run(REDUCE).ok(), "52\n");
+    assert_eq!((before, entries(&project).len()), (3, 4));
+    project.write("basic/NatCon.sdf", "module basic/NatCon exports sorts NatCon lexical syntax [0-4]+ -> NatCon");
+    project.run(REDUCE).says(1, &["M.asf:1:29"]);
+}
+
+#[test]
+fn a_damaged_entry_is_made_again() {
+    let project = project();
+    project.run(REDUCE).ok();
+    let damages: [fn(&mut Vec<u8>); 3] = [|bytes| bytes.truncate(bytes.len() / 2), Vec::clear, |bytes| bytes[40] ^= 1];
+    for damage in damages {
+        let whole: Vec<(PathBuf, Vec<u8>)> =
+            entries(&project).into_iter().map(|path| (path.clone(), std::fs::read(path).unwrap())).collect();
+        for (path, mut bytes) in whole.clone() {
+            damage(&mut bytes);
+            std::fs::write(path, bytes).unwrap();
+        }
+        assert_eq!(project.run(REDUCE).ok(), "42\n");
+        assert!(whole.iter().all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes));
+    }
+}
+
+#[test]
+fn processes_can_fill_it_at_once() {
+    let project = project();
+    let children: Vec<_> = (0..6).map(|_| project.command(REDUCE).spawn().unwrap()).collect();
+    children.into_iter().for_each(|child| assert_eq!(Output::from(child.wait_with_output().unwrap()).ok(), "42\n"));
+    assert_eq!(entries(&project).len(), 3);
+}
+
+#[test]
+fn a_folder_that_cannot_be_written_costs_nothing() {
+    let project = project();
+    std::fs::create_dir(project.path(".cache")).unwrap();
+    let mut permissions = std::fs::metadata(project.path(".cache")).unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(project.path(".cache"), permissions).unwrap();
+    assert_eq!(project.run(REDUCE).ok(), "42\n");
+    // Permissions do not bind a superuser, but nobody can make a folder inside a file.
+    let inside_a_file = project.command(REDUCE).env("META_ENV_CACHE", project.path("M.asf/cache")).output().unwrap();
+    assert_eq!(Output::from(inside_a_file).ok(), "42\n");
+}

@@ -1,0 +1,14 @@
+//! End-to-end tests: each runs the program as a user would.
+
+mod cache;
+mod checks;
+mod equations;
+mod files;
+mod formats;
+mod grammars;
+mod library;
+mod limits;
+mod messages;
+mod printing;
+mod project;
+mod run;
