@@ -145,3 +145,18 @@ fn apply_fails_if_the_function_stays() {
     project.run(&["reduce", "M", "-e", "b", "--apply", "step"]).says(1, &["no equation of step applies"]);
     project.run(&["reduce", "M", "-e", "b", "--apply", "stop"]).says(1, &["did you mean step?"]);
 }
+
+#[test]
+fn traversals_reach_layout() {
+    let project = Project::module(
+        r#"imports basic/Integers exports sorts A context-free syntax "a" -> A  "[" {A ","}* "]" -> A  "(" A ")" -> A {bracket}
+        count(A, Integer) -> Integer {traversal(accu)}  count(LAYOUT, Integer) -> Integer {traversal(accu)}
+        hush(A) -> A {traversal(trafo)}  hush(LAYOUT) -> LAYOUT {traversal(trafo)}
+        hiddens variables "N" -> Integer lexical variables "T" -> ~[\%\n]+
+        equations [count] count(layout(\% T \%), N) = N + 1  [hush] hush(layout(\% T \%)) = layout(\ )"#,
+    );
+    let term = "[%one% a, (a%two%),%three%[%four%]]";
+    assert_eq!(project.reduce(&format!("count({term}, 0)")), "4");
+    assert_eq!(project.reduce(&format!("count(hush({term}), 0)")), "0");
+    assert_eq!(project.run(&["reduce", "M", "-e", term, "--apply", "hush"]).ok(), "[  a, (a ), [ ]]\n");
+}

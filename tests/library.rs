@@ -67,3 +67,30 @@ fn commands_need_permission() {
         "read(hi)\n"
     );
 }
+
+#[test]
+fn the_modules_of_the_project_are_formatted() {
+    let output = Project::new(&[]).run(&[
+        "run",
+        "format",
+        "--language",
+        "sdf",
+        "--diff",
+        &repository("library"),
+        &repository("specs"),
+    ]);
+    assert_eq!(output.says(0, &["0 would change, 0 failed"]).out, "");
+}
+
+#[test]
+fn the_examples_of_every_language_parse() {
+    let output = Project::new(&[]).run(&["run", "reprint", "--diff", &repository("library/languages")]);
+    assert_eq!(output.says(0, &["0 would change, 0 failed"]).out, "");
+}
+
+#[test]
+fn comments_survive_formatting_in_their_places() {
+    let module = "module M imports A %% a\n B %% b\n C exports sorts\n%% above\n S syntax \"s\"->S\n %% below\n\nhiddens sorts % one % T";
+    let expected = "module M\n\nimports A %% a\n  B %% b\n  C\n\nexports\n  sorts\n    %% above\n    S\n\n  syntax\n    \"s\" -> S\n    %% below\n\nhiddens\n  sorts % one % T\n";
+    assert_eq!(Project::new(&[("M.sdf", module)]).run(&["run", "format", "M.sdf"]).ok(), expected);
+}

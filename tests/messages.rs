@@ -107,3 +107,10 @@ fn wrong_use_has_its_own_status() {
     project.run(&["run", "eval", "a.pico", "--in-place"]).says(2, &["does not rewrite"]);
     project.run(&["run", "eval", "a.txt"]).says(2, &["--language"]);
 }
+
+#[test]
+fn a_comment_that_is_never_closed_is_named() {
+    Project::new(STEPS)
+        .run(&["parse", "Steps", "-e", "do wait (* and so on done"])
+        .says(1, &["<text>:1:9", "never closed"]);
+}

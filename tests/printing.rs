@@ -61,3 +61,27 @@ fn the_comments_of_a_deleted_element_stay_where_it_was() {
 fn a_comment_moves_with_the_code_that_it_touches() {
     rewrites("Mirror", "do show a (* left *) - b done", "do show b-a (* left *) done");
 }
+
+#[test]
+fn a_priority_on_an_injection_calls_for_brackets() {
+    let project = Project::module(
+        r#"exports sorts E Receiver Call context-free start-symbols E context-free syntax
+        "a" -> E  E "+" E -> E {left}  "(" E ")" -> E {bracket}  E -> Receiver  Receiver "!" -> Call  Call "?" -> E  f(E) -> E
+        context-free priorities E -> Receiver > E "+" E -> E  variables "X" -> E
+        equations [call] f(X) = X!?"#,
+    );
+    assert_eq!([project.reduce("f(a+a)"), project.reduce("a+f(a)")], ["(a+a)!?", "a+a!?"]);
+}
+
+#[test]
+fn text_that_would_read_as_another_term_is_refused() {
+    let project = Project::module(
+        r#"exports sorts E context-free start-symbols E context-free syntax [a-c] -> E  E "-" E -> E {left}  turn(E) -> E
+        variables "X"[12] -> E
+        equations [turn] turn(X1 - X2) = X2 - X1"#,
+    );
+    assert_eq!(project.run(&["reduce", "M", "-e", "a-b", "--apply", "turn"]).ok(), "b - a\n");
+    project
+        .run(&["reduce", "M", "-e", "a-b-c", "--apply", "turn"])
+        .says(1, &["would read as another term", "{bracket}"]);
+}

@@ -31,6 +31,12 @@ pub struct Value<'a> {
     term: Term<'a>,
 }
 
+pub struct Printed {
+    pub text: String,
+    /// Whether a part needed brackets that its sort does not have, so that the text may read as another term.
+    pub lacks_brackets: bool,
+}
+
 /// How one test of a `tests` section went.
 pub struct Verdict {
     pub tag: String,
@@ -152,14 +158,21 @@ impl<'a> Normal<'a> {
     }
 
     /// Its text in place of the input's, between the layout that stood before and after that.
-    pub fn in_place(&self, style: Style) -> Result<String, Diagnostic> {
-        printer::in_place_of_input(self.machine, self.value().term, self.sort, style)
+    pub fn in_place(&self, style: Style) -> Result<Printed, Diagnostic> {
+        let printed = printer::in_place_of_input(self.machine, self.value().term, self.sort, style);
+        printed
+            .map(|(text, lacks_brackets)| Printed { text, lacks_brackets })
             .map_err(|stop| self.machine.explain(stop))
+    }
+
+    /// Fails unless `tree`, the parse of its text, is this very term.
+    pub fn check_reading(&self, tree: &Tree) -> Result<(), Diagnostic> {
+        crate::reading::check(self.machine, self.value().term, tree)
     }
 
     /// Its tree, over the specification's whole grammar.
     pub fn tree(&self) -> Result<Tree, Diagnostic> {
-        printer::tree(self.machine, self.value().term, self.sort).map_err(|stop| self.machine.explain(stop))
+        printer::tree(self.machine, self.value().term, self.sort, true).map_err(|stop| self.machine.explain(stop))
     }
 }
 

@@ -35,10 +35,12 @@ mod compiler;
 mod engine;
 mod equation;
 mod heap;
+mod layout;
 mod machine;
 mod native;
 mod printer;
 mod reader;
+mod reading;
 mod specification;
 mod traversal;
 
@@ -47,15 +49,16 @@ use meta_env_sdf::modules::{ModuleId, Modules, Scope};
 use meta_env_sdf::text::Diagnostic;
 
 pub use checks::check_equations;
-pub use engine::{Engine, Normal, Value, Verdict};
+pub use engine::{Engine, Normal, Printed, Value, Verdict};
 pub use equation::Equations;
 pub use machine::{Backend, Limits, Settings};
 pub use printer::Style;
 pub use specification::Specification;
 
-/// The syntax of a module's terms: its grammar, with what `generate-syntax` adds.
+/// The syntax of a module's terms: its grammar, with what `generate-syntax` and functions of layout add.
 pub fn term_syntax(modules: &Modules, module: ModuleId, scope: Scope) -> Result<GrammarBuilder, Diagnostic> {
     let mut builder = GrammarBuilder::of(modules, module, scope)?;
+    layout::declare_functions(&mut builder);
     traversal::generate_syntax(&mut builder);
     Ok(builder)
 }

@@ -22,7 +22,7 @@ mod runner;
 mod workspace;
 
 pub use language::{Action, Language, Parameter, ResultKind};
-pub use meta_env_asf::{Backend, Engine, Limits, Normal, Settings, Style, Value, Verdict};
+pub use meta_env_asf::{Backend, Engine, Limits, Normal, Printed, Settings, Style, Value, Verdict};
 pub use meta_env_sdf::format::Format;
 pub use meta_env_sdf::text::{Diagnostic, Diagnostics, Encoding, Label, Place, Position, Severity, Source};
 pub use meta_env_sdf::tree::{Kind, Node, Tree};

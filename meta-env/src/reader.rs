@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
+use meta_env_asf::{Normal, Printed, Style};
 use meta_env_sdf::format::read_asfix;
 use meta_env_sdf::grammar::{Grammar, Start};
 use meta_env_sdf::parser::Parser;
-use meta_env_sdf::text::{Diagnostics, Source};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 use meta_env_sdf::tree::{Extent, Tree};
 
 /// Parses texts as some sorts of a module. It gets faster with use, so keep it for the next text.
@@ -52,6 +53,30 @@ impl Reader {
             tree.prefer_smallest_sorts(extent);
         }
         Ok(tree)
+    }
+
+    /// The text of `normal` as a new version of `program`. It is read back if it may differ from its term, or always.
+    pub fn new_version(
+        &mut self,
+        program: &Source,
+        normal: &Normal,
+        always_reads_back: bool,
+    ) -> Result<String, Diagnostics> {
+        let Printed { text, lacks_brackets } = normal.in_place(Style::Source)?;
+        if lacks_brackets || always_reads_back && text != program.text() {
+            normal.check_reading(&self.read_new_text(program, &text)?)?;
+        }
+        Ok(text)
+    }
+
+    pub(crate) fn read_new_text(&mut self, program: &Source, text: &str) -> Result<Tree, Diagnostics> {
+        let source = Source::new(format!("{} (new text)", program.name()), text);
+        self.read(&source).and_then(|tree| Ok(tree.unambiguous()?)).map_err(|Diagnostics(errors)| {
+            let explain = |error: Diagnostic| {
+                error.note(format!("the result does not parse, so {} is left as it is", program.name()))
+            };
+            Diagnostics(errors.into_iter().take(1).map(explain).collect())
+        })
     }
 
     /// The tree that `source` describes in AsFix.

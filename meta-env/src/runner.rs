@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use meta_env_asf::{Engine, Settings, Style};
+use meta_env_asf::{Engine, Settings};
 use meta_env_sdf::grammar::{Grammar, Start};
 use meta_env_sdf::reader::unquote;
 use meta_env_sdf::syntax::quote;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
-use meta_env_sdf::tree::{Extent, Tree, with_comments};
+use meta_env_sdf::tree::{Extent, Tree, check_same_tree, with_comments};
 
 use crate::{Action, Function, Language, Module, Reader, ResultKind, Workspace, messages};
 
@@ -39,6 +39,8 @@ pub struct Runner<'a> {
     reader: Reader,
     parameter_readers: Vec<Reader>,
     engine: Option<Engine>,
+    /// Whether every new version of a program is parsed, and compared with its term, before it is handed out.
+    pub always_reads_back: bool,
 }
 
 pub enum Outcome {
@@ -76,6 +78,7 @@ impl Task {
     pub fn runner(&self, settings: Settings) -> Result<Runner<'_>, Diagnostics> {
         Ok(Runner {
             task: self,
+            always_reads_back: false,
             reader: Reader::new(&self.grammar, &self.starts, (self.starts.len() > 1).then_some(Extent::Root)),
             parameter_readers: self
                 .function
@@ -126,7 +129,7 @@ impl Runner<'_> {
             None => engine.reduce(tree)?,
         };
         Ok(match self.task.action.result {
-            ResultKind::Source => Outcome::Source(normal.in_place(Style::Source)?),
+            ResultKind::Source => Outcome::Source(self.reader.new_version(program, &normal, self.always_reads_back)?),
             ResultKind::Term => Outcome::Text(normal.text()? + program.line_end()),
             ResultKind::Messages => Outcome::Messages(messages::read(normal.value(), program)?),
             ResultKind::Layout => {
@@ -135,27 +138,28 @@ impl Runner<'_> {
                         .at(program.place(0..0), "")
                 };
                 let text = normal.value().token().filter(|token| token.starts_with('"')).ok_or_else(not_text)?;
-                Outcome::Source(self.with_comments(program, &unquote(&text))?)
+                Outcome::Source(with_comments_of(
+                    &mut self.reader,
+                    program,
+                    &unquote(&text),
+                    self.task.action.keeps_empty_lines,
+                )?)
             }
         })
     }
+}
 
-    fn with_comments(&mut self, program: &Arc<Source>, formatted: &str) -> Result<String, Diagnostics> {
-        let formatted = formatted.trim_end().to_owned() + "\n";
-        let (original, formatted) = (self.reader.read(program)?, self.read_back(program, &formatted)?);
-        Ok(with_comments(&original, &formatted, self.task.action.keeps_empty_lines)?)
-    }
-
-    /// Parses `text`, a new version of `program`.
-    pub fn read_back(&mut self, program: &Source, text: &str) -> Result<Tree, Diagnostics> {
-        let source = Source::new(format!("{} (new text)", program.name()), text);
-        self.reader.read(&source).and_then(|tree| Ok(tree.unambiguous()?)).map_err(|Diagnostics(errors)| {
-            let explain = |error: Diagnostic| {
-                error.note(format!("the action's result does not parse, so {} is left as it is", program.name()))
-            };
-            Diagnostics(errors.into_iter().take(1).map(explain).collect())
-        })
-    }
+fn with_comments_of(
+    reader: &mut Reader,
+    program: &Arc<Source>,
+    formatted: &str,
+    keeps_empty_lines: bool,
+) -> Result<String, Diagnostics> {
+    let formatted = formatted.trim_end().to_owned() + "\n";
+    let (original, formatted) = (reader.read(program)?, reader.read_new_text(program, &formatted)?);
+    let text = with_comments(&original, &formatted, keeps_empty_lines)?;
+    check_same_tree(&original, &reader.read_new_text(program, &text)?)?;
+    Ok(text)
 }
 
 /// A value is read as the parameter's sort and, if that fails, as a string that says it.

@@ -30,7 +30,7 @@ pub(super) fn request(machine: &Machine, builtin: Builtin, arguments: &[Term]) -
         (WriteTerm, &[term]) => {
             let mut written = Vec::new();
             let sort = machine.specification.algebra.result(machine.heap.constructor(term));
-            let outcome = Format::AsFix.write(&printer::tree(machine, term, sort)?, &mut written);
+            let outcome = Format::AsFix.write(&printer::tree(machine, term, sort, false)?, &mut written);
             outcome.ok().map(|()| Request::Write(name.into(), String::from_utf8_lossy(&written).into_owned()))
         }
         (ExecuteCommand | ReadFromCommand, _) if !machine.settings.allows_commands => {

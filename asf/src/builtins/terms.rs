@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::{Builtin, Made};
-use crate::heap::{Heap, Origin, OutOfMemory, Term};
-use crate::machine::{Annotation, Machine, Outcome, Sources};
+use crate::heap::{Heap, OutOfMemory, Term};
+use crate::machine::{Machine, Outcome, Sources};
 use crate::printer::{self, Style};
 use crate::specification::{Algebra, ConsId};
 
@@ -49,7 +49,12 @@ pub(super) fn inspect(machine: &Machine, builtin: Builtin, arguments: &[Term]) -
         }
         (Builtin::Unparse, &[term]) => Some(Made::Token(printer::text(machine, term, Style::Term)?)),
         (Builtin::GetAnnotation, &[term, key]) => {
-            match pairs(sources, term).iter().find(|&&(known, _)| heap.equal(heap.pinned(known), key)) {
+            match sources
+                .annotation(term.origin())
+                .pairs
+                .iter()
+                .find(|&&(known, _)| heap.equal(heap.pinned(known), key))
+            {
                 Some(&(_, value)) => Some(Made::rooted(heap, heap.pinned(value))),
                 // The original's parser keeps positions as an annotation of this name.
                 None => location(term).filter(|_| printer::brief(machine, key).trim_matches('"') == "pos-info"),
@@ -66,18 +71,13 @@ fn mix(hash: u64) -> u64 {
     hash ^ hash >> 31
 }
 
-fn pairs<'a>(sources: &'a Sources, term: Term) -> &'a [(usize, usize)] {
-    if let Origin::Annotated(index) = term.origin() { &sources.annotations[index as usize].pairs } else { &[] }
-}
-
 /// Annotations are part of a term's origin, so equality and matching ignore them.
 pub(super) fn annotate(heap: &Heap, sources: &mut Sources, arguments: &[Term]) -> Result<Option<Made>, OutOfMemory> {
     let &[term, key, value] = arguments else { return Ok(None) };
-    if sources.annotations.len() > Origin::MAX_INDEX {
-        return Err(OutOfMemory);
-    }
-    let others = pairs(sources, term).iter().copied().filter(|&(known, _)| !heap.equal(heap.pinned(known), key));
-    let pairs = others.chain([(heap.pin(key), heap.pin(value))]).collect();
-    sources.annotations.push(Annotation { origin: sources.plain(term.origin()), pairs });
-    Ok(Some(Made::rooted(heap, heap.with_origin(term, Origin::Annotated(sources.annotations.len() as u32 - 1))?)))
+    let mut annotation = sources.annotation(term.origin());
+    annotation.pairs.retain(|&(known, _)| !heap.equal(heap.pinned(known), key));
+    annotation.pairs.push((heap.pin(key), heap.pin(value)));
+    // A part of this list, or this node over other children, has the same origin and is not what the source says.
+    annotation.origin = annotation.origin.rebuilt();
+    Ok(Some(Made::rooted(heap, heap.with_origin(term, sources.annotate(annotation).ok_or(OutOfMemory)?)?)))
 }

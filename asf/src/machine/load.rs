@@ -15,6 +15,7 @@ struct Load<'a> {
     specification: &'a Specification,
     /// The pins of the ambiguities that have been loaded, which a forest shares.
     ambiguities: FxHashMap<NodeId, usize>,
+    rewrites_layout: bool,
 }
 
 impl Machine {
@@ -24,7 +25,14 @@ impl Machine {
         self.check_loadable(&tree)?;
         let source = self.sources.add(tree, specification.whole_grammar())?;
         let root = source.root();
-        self.load_node(&mut Load { specification: &specification, ambiguities: FxHashMap::default() }, root)?;
+        let rewrites_layout = self.has_layout_equations();
+        if rewrites_layout && root.tree_number() == 0 {
+            self.normalize_outer_layout(root)?;
+        }
+        self.load_node(
+            &mut Load { specification: &specification, ambiguities: FxHashMap::default(), rewrites_layout },
+            root,
+        )?;
         Ok(specification.algebra.sort(root.symbol().ok_or_else(|| unknown(root))?))
     }
 
@@ -76,7 +84,8 @@ impl Machine {
             is_intact &= self.load_node(load, argument)?;
         }
         let cons = load.specification.algebra.of_production(production);
-        Ok(self.construct(cons, origin(source, is_intact), base)? && is_intact)
+        let has_stayed = self.construct(cons, origin(source, is_intact), base)?;
+        Ok(has_stayed && !(load.rewrites_layout && self.normalize_layout()?) && is_intact)
     }
 
     #[inline(never)]
@@ -87,6 +96,7 @@ impl Machine {
             is_intact &= self.load_node(load, source.at(element))?;
         }
         self.gather(cons, origin(source, is_intact), base)?;
+        is_intact &= !(load.rewrites_layout && self.normalize_layout()?);
         Ok(self.normalize_top(cons)? && is_intact)
     }
 

@@ -3,6 +3,7 @@
 //! A call finds its arguments at the top of the heap's roots, from some `base` up, and leaves its result at `base`.
 
 mod interpreter;
+mod layout;
 mod limits;
 mod load;
 mod memo;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use meta_env_sdf::parser::TokenParsers;
 use meta_env_sdf::text::Diagnostic;
 
+pub(crate) use layout::GapEdits;
 pub use limits::Limits;
 pub(crate) use limits::{Meter, on_deep_stack};
 pub(crate) use sources::{Annotation, SourceNode, Sources};

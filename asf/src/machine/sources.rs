@@ -6,6 +6,7 @@ use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
 use meta_env_sdf::text::{Diagnostic, Place};
 use meta_env_sdf::tree::{Node, NodeId, Tree};
 
+use super::GapEdits;
 use super::surroundings::Surroundings;
 use crate::heap::Origin;
 
@@ -24,17 +25,22 @@ struct Loaded {
     surroundings: OnceLock<Surroundings>,
 }
 
-/// A term's annotations, as the pins of their keys and values.
+/// What has been attached to a term, and its real origin.
+#[derive(Clone)]
 pub(crate) struct Annotation {
     pub origin: Origin,
+    /// The pins of keys and values.
     pub pairs: Vec<(usize, usize)>,
+    pub gaps: GapEdits,
 }
 
 #[derive(Default)]
 pub(crate) struct Sources {
     trees: Vec<Arc<Loaded>>,
     translations: Vec<Arc<Translation>>,
-    pub annotations: Vec<Annotation>,
+    annotations: Vec<Annotation>,
+    /// For the layout around the input's root.
+    pub outer_gaps: GapEdits,
     /// The size of the trees that equations have parsed.
     parsed_bytes: usize,
 }
@@ -94,6 +100,25 @@ impl Sources {
     /// The root of the first tree: the text that is being rewritten.
     pub fn input(&self) -> Option<SourceNode<'_>> {
         self.trees.first().map(|loaded| SourceNode { loaded, id: loaded.tree.root().id() })
+    }
+
+    /// An empty one for an origin without.
+    pub fn annotation(&self, origin: Origin) -> Annotation {
+        match origin {
+            Origin::Annotated(index) => self.annotations[index as usize].clone(),
+            _ => Annotation { origin, pairs: Vec::new(), gaps: Vec::new() },
+        }
+    }
+
+    /// `None` if origins cannot refer to any more.
+    pub fn annotate(&mut self, annotation: Annotation) -> Option<Origin> {
+        self.annotations.push(annotation);
+        (self.annotations.len() <= Origin::MAX_INDEX).then(|| Origin::Annotated(self.annotations.len() as u32 - 1))
+    }
+
+    #[inline]
+    pub fn gap_edits(&self, origin: Origin) -> &[(usize, String)] {
+        if let Origin::Annotated(index) = origin { &self.annotations[index as usize].gaps } else { &[] }
     }
 
     /// The origin under any annotations.

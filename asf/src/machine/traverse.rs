@@ -1,14 +1,16 @@
 //! Traversal functions. They skip what cannot hold a sort with equations, and copy nothing that has not changed.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use meta_env_sdf::grammar::SymbolId;
+use meta_env_sdf::grammar::{Grammar, SymbolId};
 use meta_env_sdf::text::Diagnostic;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 use rustc_hash::FxHashMap;
 
-use super::{Machine, Outcome};
+use super::layout::Gap;
+use super::{GapEdits, Machine, Outcome};
 use crate::compiler::{Function, FunctionId};
 use crate::heap::{Origin, Part, View};
 use crate::printer;
@@ -34,6 +36,12 @@ struct Walk<'a> {
     route: &'a Route,
     strategy: Strategy,
     others: std::ops::Range<usize>,
+}
+
+/// The layout of one term, for a traversal that has equations for layout.
+struct Gaps {
+    ahead: VecDeque<Gap>,
+    edits: GapEdits,
 }
 
 fn holders(algebra: &Algebra) -> DiGraph<(), ()> {
@@ -65,6 +73,9 @@ impl Machine {
             }
             while let Some(sort) = search.next(graph) {
                 route.is_worth_entering[sort.index()] = true;
+            }
+            if route.visits[Grammar::LAYOUT.index()].is_some() {
+                route.is_worth_entering.fill(true);
             }
             Arc::new(route)
         };
@@ -150,7 +161,7 @@ impl Machine {
             return self.visit(walk, slot, algebra.arguments(algebra.of_production(injection))[0]);
         }
         match term.view() {
-            View::Node([_, ..]) => self.visit_arguments(walk, slot, cons),
+            View::Node(_) => self.visit_arguments(walk, slot, cons),
             View::List => self.visit_elements(walk, slot, cons),
             _ => Ok(false),
         }
@@ -158,12 +169,13 @@ impl Machine {
 
     #[inline(always)]
     fn visit_arguments(&mut self, walk: &Walk, slot: usize, cons: ConsId) -> Outcome<bool> {
-        let top = self.heap.depth();
+        let (top, mut gaps) = (self.heap.depth(), self.gaps_to_visit(walk, slot));
         self.heap.root(slot).children().iter().for_each(|&child| self.heap.push(child));
         let mut has_applied = false;
         for (index, &sort) in walk.specification.algebra.arguments(cons).iter().enumerate() {
-            has_applied |= self.visit(walk, top + index, sort)?;
+            has_applied |= self.visit_gaps(walk, slot, &mut gaps, index)? | self.visit(walk, top + index, sort)?;
         }
+        has_applied |= self.visit_gaps(walk, slot, &mut gaps, usize::MAX)?;
         let old = self.heap.root(slot);
         if has_applied && !old.children().iter().zip(self.heap.roots_from(top)).all(|(old, new)| old.is(new)) {
             self.construct(cons, old.origin().rebuilt(), top)?;
@@ -180,8 +192,10 @@ impl Machine {
         let top = self.heap.depth();
         // The elements that have changed are kept among the roots, and this says where they go.
         let mut changed = Vec::new();
+        let mut gaps = self.gaps_to_visit(walk, slot);
         let mut has_applied = false;
         for index in 0..self.heap.root(slot).length() {
+            has_applied |= self.visit_gaps(walk, slot, &mut gaps, index)?;
             let at = top + changed.len();
             self.heap.push(self.heap.element(self.heap.root(slot), index));
             let has_applied_here = self.visit(walk, at, sort)?;
@@ -192,6 +206,7 @@ impl Machine {
                 self.heap.truncate(at);
             }
         }
+        has_applied |= self.visit_gaps(walk, slot, &mut gaps, usize::MAX)?;
         if changed.is_empty() {
             return Ok(has_applied);
         }
@@ -205,6 +220,34 @@ impl Machine {
         self.heap.set_root(slot, self.heap.root(top));
         self.heap.truncate(top);
         Ok(true)
+    }
+
+    #[inline(always)]
+    fn gaps_to_visit(&self, walk: &Walk, slot: usize) -> Option<Box<Gaps>> {
+        walk.route.visits[Grammar::LAYOUT.index()]
+            .map(|_| Box::new(Gaps { ahead: self.gaps(slot).into(), edits: Vec::new() }))
+    }
+
+    /// Visits the layout that comes before child `index` of the term in `slot`.
+    #[inline(always)]
+    fn visit_gaps(&mut self, walk: &Walk, slot: usize, gaps: &mut Option<Box<Gaps>>, index: usize) -> Outcome<bool> {
+        gaps.as_deref_mut().map_or(Ok(false), |gaps| self.visit_layout(walk, slot, gaps, index))
+    }
+
+    #[inline(never)]
+    fn visit_layout(&mut self, walk: &Walk, slot: usize, gaps: &mut Gaps, index: usize) -> Outcome<bool> {
+        let mut has_applied = false;
+        while let Some(gap) = gaps.ahead.pop_front_if(|gap| gap.children_before <= index) {
+            self.rewrite_gap(&gap, &mut gaps.edits, |machine, token| {
+                machine
+                    .try_equations(walk, token, Grammar::LAYOUT)
+                    .map(|has_applied_here| has_applied |= has_applied_here)
+            })?;
+        }
+        if gaps.ahead.is_empty() {
+            self.edit_gaps(slot, std::mem::take(&mut gaps.edits))?;
+        }
+        Ok(has_applied)
     }
 
     /// What a list function gives is spliced into the list around it.

@@ -4,7 +4,8 @@
 //! of it: an operator that the priorities do not keep out, or the optional tail of a longer production, as with a
 //! dangling `else`.
 
-use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
+use meta_env_sdf::grammar::{ConstraintId, Grammar, ProductionId, SymbolId};
+use smallvec::SmallVec;
 
 use super::Printer;
 use crate::heap::{Term, View};
@@ -57,31 +58,43 @@ impl Side {
 }
 
 impl Printer<'_> {
-    /// The brackets to put around `term`, of `sort`, as this member of a production.
-    pub(super) fn needed_bracket(
-        &self,
+    /// Whether `term` needs brackets as this member of a production.
+    pub(super) fn needs_brackets(&self, term: Term, (parent, position): (ProductionId, u16)) -> bool {
+        let position = usize::from(position);
+        self.algebra.production(self.machine.heap.constructor(term)).is_some_and(|own| {
+            !self.permits(parent, position, own)
+                || self.could_be_regrouped(term, parent, position)
+                || self.could_dangle(term, parent, position)
+        })
+    }
+
+    /// The brackets that can stand around `term` there, as a `sort`.
+    pub(super) fn bracket_for(
+        &mut self,
         term: Term,
         sort: SymbolId,
         (parent, position): (ProductionId, u16),
     ) -> Option<ProductionId> {
-        let (algebra, position) = (self.algebra, usize::from(position));
-        let own = algebra.production(self.machine.heap.constructor(term))?;
-        let is_needed = !self.permits(parent, position, own)
-            || self.could_be_regrouped(term, parent, position)
-            || self.could_dangle(term, parent, position);
-        let fits = |&&bracket: &&ProductionId| {
+        let algebra = self.algebra;
+        let exist = self.brackets.exist_for(algebra, sort);
+        let fits = |&bracket: &ProductionId| {
             algebra.is_below(self.sort_of(term), algebra.result(algebra.of_production(bracket)))
+                && self.permits(parent, position.into(), bracket)
         };
-        self.brackets.0[sort.index()].iter().filter(|_| is_needed).find(fits).copied()
+        self.brackets.0[sort.index()].iter().copied().filter(|_| exist).rfind(fits)
     }
 
-    /// Whether the priorities let a node of `child` stand at this member.
+    /// Whether the priorities, also those of the injections on the way, let a node of `child` stand at this member.
     fn permits(&self, parent: ProductionId, position: usize, child: ProductionId) -> bool {
         let (algebra, grammar) = (self.algebra, &self.algebra.grammar);
-        let constraint = &grammar[grammar[parent].constraints[position]];
         let chain = algebra
             .chain(algebra.sort(grammar[parent].members[position]), algebra.result(algebra.of_production(child)));
-        !chain.chain([child]).any(|production| constraint.forbids(production))
+        let mut above: SmallVec<[ConstraintId; 4]> = smallvec::smallvec![grammar[parent].constraints[position]];
+        chain.chain([child]).all(|production| {
+            let is_permitted = !above.iter().any(|&constraint| grammar[constraint].forbids(production));
+            above.extend(grammar[production].constraints.first().copied());
+            is_permitted
+        })
     }
 
     /// Whether a node of `child` can stand at the member on this side of `parent`, by sort and by priority.
@@ -92,9 +105,9 @@ impl Printer<'_> {
     }
 
     /// The productions along one edge of `term`, for as long as no literal or needed bracket closes it.
-    fn edge(&self, term: Term, side: Side) -> Vec<ProductionId> {
+    fn edge(&self, term: Term, side: Side) -> SmallVec<[ProductionId; 8]> {
         let (algebra, grammar) = (self.algebra, &self.algebra.grammar);
-        let mut productions: Vec<ProductionId> = Vec::new();
+        let mut productions: SmallVec<[ProductionId; 8]> = SmallVec::new();
         let mut next = Some(term);
         while let Some(term) = next.take().filter(|_| productions.len() < EDGE_DEPTH) {
             let (View::Node(children), Some(production)) =

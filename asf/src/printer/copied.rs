@@ -1,6 +1,6 @@
 //! Prints a node of a source around children that may be new.
 
-use meta_env_sdf::grammar::ProductionId;
+use meta_env_sdf::grammar::{ConstraintId, ProductionId};
 use meta_env_sdf::tree::Kind;
 
 use super::structure::Shape;
@@ -70,9 +70,13 @@ impl<'a> Printer<'a> {
         let algebra = self.algebra;
         let sort = algebra.arguments(algebra.of_production(production))[argument];
         let is_bracketed = algebra.passes_through(production);
+        let is_plain_injection = || {
+            algebra.grammar.injected(production).is_some()
+                && algebra.grammar[production].constraints[0] == ConstraintId::default()
+        };
         let member = match outer.member {
             _ if is_bracketed => None,
-            Some(outer) if algebra.grammar.injected(production).is_some() => Some(outer),
+            Some(outer) if is_plain_injection() => Some(outer),
             _ => Some((production, position as u16)),
         };
         Slot { sort, member, home: None, is_at_home: false, is_bracketed, shift: outer.shift }

@@ -78,6 +78,7 @@ struct Printer<'a> {
     layouts: built::Layouts,
     brackets: brackets::Brackets,
     structure: Option<Structure>,
+    lacks_brackets: bool,
 }
 
 /// The text of `term`.
@@ -87,17 +88,18 @@ pub(crate) fn text(machine: &Machine, term: Term, style: Style) -> Outcome<Strin
     Ok(printer.finish())
 }
 
-/// The text of `term`, between the layout that the input has before and after its root.
-pub(crate) fn in_place_of_input(machine: &Machine, term: Term, sort: SymbolId, style: Style) -> Outcome<String> {
-    let Some(input) = machine.sources.input() else { return text(machine, term, style) };
-    let (whole, root) = (&input.node().tree().text().range, input.node().range());
+/// The text of `term`, between the layout that the input has before and after its root, and whether it may read as
+/// another term for want of brackets.
+pub(crate) fn in_place_of_input(
+    machine: &Machine,
+    term: Term,
+    sort: SymbolId,
+    style: Style,
+) -> Outcome<(String, bool)> {
     let mut printer = Printer::new(machine, style);
-    printer.output.copy_layout(input, whole.start..root.start, ShiftId::NONE);
-    printer.tasks.push(Task::SourceGap(input, root.end as u32..whole.end as u32, ShiftId::NONE));
-    let home = Some(input).filter(|_| style == Style::Source);
-    printer.tasks.push(Task::Term(term, Slot { home, is_at_home: true, ..Slot::of(sort) }));
-    printer.run(usize::MAX)?;
-    Ok(printer.finish())
+    printer.print_in_place(term, sort)?;
+    let lacks_brackets = printer.lacks_brackets;
+    Ok((printer.finish(), lacks_brackets))
 }
 
 /// The start of `term`'s text, on one line, for a message.
@@ -108,12 +110,12 @@ pub(crate) fn brief(machine: &Machine, term: Term) -> String {
     excerpt(&printer.finish(), MOST) + if is_whole { "" } else { " …" }
 }
 
-/// The tree of `term` as a `sort`, over its printed text.
-pub(crate) fn tree(machine: &Machine, term: Term, sort: SymbolId) -> Outcome<Tree> {
+/// The tree of `term` as a `sort`, over its printed text, which `is_in_place` of the input or alone.
+pub(crate) fn tree(machine: &Machine, term: Term, sort: SymbolId, is_in_place: bool) -> Outcome<Tree> {
     let mut printer = Printer::new(machine, Style::Term);
     printer.output.keeps_offsets = true;
     printer.structure = Some(Structure::new(&printer.algebra.grammar));
-    printer.print(term, sort, usize::MAX)?;
+    if is_in_place { printer.print_in_place(term, sort) } else { printer.print(term, sort, usize::MAX) }?;
     let mut structure = printer.structure.take().unwrap_or_else(|| Structure::new(&printer.algebra.grammar));
     let root = structure.root(printer.algebra, sort);
     Ok(structure.finish(root, printer.finish()))
@@ -134,6 +136,7 @@ impl<'a> Printer<'a> {
             layouts: built::Layouts::default(),
             brackets: brackets::Brackets::default(),
             structure: None,
+            lacks_brackets: false,
         }
     }
 
@@ -144,6 +147,24 @@ impl<'a> Printer<'a> {
     fn print(&mut self, term: Term<'a>, sort: SymbolId, most_bytes: usize) -> Outcome {
         self.tasks.push(Task::Term(term, Slot::of(sort)));
         self.run(most_bytes)
+    }
+
+    fn print_in_place(&mut self, term: Term<'a>, sort: SymbolId) -> Outcome {
+        let sources = &self.machine.sources;
+        let Some(input) = sources.input() else { return self.print(term, sort, usize::MAX) };
+        let (whole, root) = (&input.node().tree().text().range, input.node().range());
+        self.note_edits(input, &sources.outer_gaps);
+        self.output.copy_layout(input, whole.start..root.start, ShiftId::NONE);
+        self.tasks.push(Task::SourceGap(input, root.end as u32..whole.end as u32, ShiftId::NONE));
+        let home = Some(input).filter(|_| self.style == Style::Source);
+        self.tasks.push(Task::Term(term, Slot { home, is_at_home: true, ..Slot::of(sort) }));
+        self.run(usize::MAX)
+    }
+
+    fn note_edits(&mut self, source: SourceNode, edits: &'a [(usize, String)]) {
+        self.output
+            .edited_gaps
+            .extend(edits.iter().map(|(start, text)| ((source.tree_number(), *start), text.as_str())));
     }
 
     fn run(&mut self, most_bytes: usize) -> Outcome {
@@ -226,15 +247,18 @@ impl<'a> Printer<'a> {
             }
         }
         let is_untouched = matches!(origin, Origin::Source(_));
-        if let Some(bracket) = slot
-            .member
-            .filter(|_| !(is_in_place && is_untouched) && self.brackets.exist_for(self.algebra, slot.sort))
-            .and_then(|member| self.needed_bracket(term, slot.sort, member))
+        let is_looked_after = self.style == Style::Source || self.brackets.exist_for(self.algebra, slot.sort);
+        if let Some(member) = slot.member.filter(|_| is_looked_after && !(is_in_place && is_untouched))
+            && self.needs_brackets(term, member)
         {
-            return self.build(bracket, 0, &[term], Slot { home: None, ..slot });
+            match self.bracket_for(term, slot.sort, member) {
+                Some(bracket) => return self.build(bracket, 0, &[term], Slot { home: None, ..slot }),
+                None => self.lacks_brackets = true,
+            }
         }
         match source {
             Some(source) => {
+                self.note_edits(source, self.machine.sources.gap_edits(term.origin()));
                 let shift = if is_in_place { slot.shift } else { self.output.shift_for(source) };
                 self.term_with_source(term, source, is_untouched, Slot { shift, ..slot });
             }

@@ -9,7 +9,7 @@ use meta_env_sdf::grammar::Grammar;
 use meta_env_sdf::index_type;
 use meta_env_sdf::parser::{Joints, TokenParsers};
 use meta_env_sdf::tree::{Kind, Node};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::comments;
 use crate::machine::SourceNode;
@@ -71,6 +71,8 @@ pub(super) struct Output<'a> {
     suspects: Vec<Range<usize>>,
     /// By its start in the input. Only kept if comments must be accounted for.
     copied: Option<BTreeMap<usize, Copied>>,
+    /// What equations have made of gaps, by their tree and offset.
+    pub edited_gaps: FxHashMap<(u32, usize), &'a str>,
     /// Whether the offsets of what has been written must stay as they are.
     pub keeps_offsets: bool,
 }
@@ -94,6 +96,7 @@ impl<'a> Output<'a> {
             may_glue: Vec::new(),
             suspects: Vec::new(),
             copied: tracks_comments.then(BTreeMap::new),
+            edited_gaps: FxHashMap::default(),
             keeps_offsets: false,
         }
     }
@@ -173,7 +176,7 @@ impl<'a> Output<'a> {
     #[inline]
     pub fn literal(&mut self, id: TextId) -> Range<usize> {
         if self.is_at_empty_gap() {
-            self.join(self.texts[id.index()].chars().next());
+            self.join_literal(id);
         }
         let start = self.text.len();
         self.text.push_str(&self.texts[id.index()]);
@@ -182,7 +185,7 @@ impl<'a> Output<'a> {
 
     pub fn token(&mut self, text: &str) -> Range<usize> {
         if self.is_at_empty_gap() {
-            self.join(text.chars().next());
+            self.join(text);
         }
         let start = self.text.len();
         self.text.push_str(text);
@@ -192,7 +195,7 @@ impl<'a> Output<'a> {
     pub fn copy(&mut self, source: SourceNode<'a>) -> Range<usize> {
         let node = source.node();
         if self.is_at_empty_gap() && self.copied_up_to != Some((source.tree_number(), node.range().start)) {
-            self.join(node.text().chars().next());
+            self.join(node.text());
         }
         let start = self.text.len();
         self.text.push_str(node.text());
@@ -214,19 +217,26 @@ impl<'a> Output<'a> {
         start..self.text.len()
     }
 
-    /// Comes before a token that starts with `next`, where layout is allowed and there is none.
+    /// Whether the last token is a literal that is known to be safe before this byte.
     #[inline]
-    fn join(&mut self, next: Option<char>) {
-        let (Some(last), Some(next)) = (self.last, next) else { return };
-        if let Last::Literal(id) = last
-            && self.may_glue.get(id.index()).and_then(|known| *known.get(next as usize)?) == Some(false)
-        {
-            return;
-        }
-        self.examine_joint(last, next);
+    fn is_safe_before(&self, next: Option<&u8>) -> bool {
+        let Some(Last::Literal(id)) = self.last else { return false };
+        self.may_glue.get(id.index()).and_then(|known| *known.get(usize::from(*next?))?) == Some(false)
     }
 
-    fn examine_joint(&mut self, last: Last, next: char) {
+    #[inline]
+    fn join_literal(&mut self, id: TextId) {
+        if !self.is_safe_before(self.texts[id.index()].as_bytes().first()) {
+            self.join(&self.texts[id.index()].clone());
+        }
+    }
+
+    /// Comes before `token`, where layout is allowed and there is none.
+    fn join(&mut self, token: &str) {
+        let (Some(last), Some(next)) = (self.last, token.chars().next()) else { return };
+        if self.is_safe_before(token.as_bytes().first()) {
+            return;
+        }
         let end = self.text.len();
         let start = match last {
             Last::Literal(id) => end - self.texts[id.index()].len(),
@@ -240,8 +250,14 @@ impl<'a> Output<'a> {
             self.may_glue.resize(self.may_glue.len().max(id.index() + 1), [None; 128]);
             self.may_glue[id.index()][next as usize] = Some(may_glue);
         }
-        if may_glue && self.layout.derives(Grammar::GAP, " ") {
-            if are_words || self.keeps_offsets { self.text.push(' ') } else { self.suspects.push(start..end) }
+        if !may_glue || !self.layout.derives(Grammar::GAP, " ") {
+            return;
+        }
+        let glues_already = |joints: &mut Joints| joints.glues(&[&self.text[start..], token].concat(), end - start);
+        if are_words || self.keeps_offsets && self.joints.as_mut().is_some_and(glues_already) {
+            self.text.push(' ');
+        } else if !self.keeps_offsets {
+            self.suspects.push(start..end);
         }
     }
 
@@ -276,8 +292,10 @@ impl<'a> Output<'a> {
     }
 
     /// Layout of a source. Comments that are in the output already are left out.
-    pub fn copy_layout(&mut self, source: SourceNode, range: Range<usize>, shift: ShiftId) {
+    pub fn copy_layout(&mut self, source: SourceNode<'a>, range: Range<usize>, shift: ShiftId) {
         let mut text = &source.node().tree().source().text()[range.clone()];
+        let edited = self.edited_gaps.get(&(source.tree_number(), range.start)).filter(|_| !range.is_empty());
+        text = edited.copied().unwrap_or(text);
         let is_repeated = self.has_copied(source, &range);
         if is_repeated && !text.trim().is_empty() {
             let last_line = text.rfind('\n').map(|at| &text[at - usize::from(text[..at].ends_with('\r'))..]);
@@ -295,9 +313,11 @@ impl<'a> Output<'a> {
             self.push_shifted(text, shift)
         }
         // After an empty gap, only a token that came just before it in the source is known to be safe.
-        if is_continued || !text.is_empty() {
+        let is_emptied = text.is_empty() && !range.is_empty();
+        if is_continued || !range.is_empty() {
             self.note_copy(source, range, start);
         }
+        self.copied_up_to.take_if(|_| is_emptied);
     }
 
     /// Only lines that start outside a comment move, so that comments stay as they were written.

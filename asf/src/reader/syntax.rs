@@ -77,6 +77,10 @@ fn flat_characters(sort: &Symbol) -> Option<Symbol> {
     }
 }
 
+fn as_term(sort: &Symbol) -> Symbol {
+    if *sort == Symbol::Layout.context_free() { crate::layout::token_sort() } else { sort.clone() }
+}
+
 fn helper(purpose: &str) -> Symbol {
     Symbol::Start.helper(purpose)
 }
@@ -196,7 +200,8 @@ impl Extension {
         }
         for (sort, name, shape) in shapes {
             let bare = self.builder.so_far()[sort].bare().clone();
-            let constructor = bare.clone().context_free().helper("constructor");
+            let result = as_term(&bare.context_free());
+            let constructor = result.clone().helper("constructor");
             let form = Form::Constructor { sort, is_literal: shape.iter().any(Symbol::is_literal) };
             self.add(
                 [vec![Symbol::literal(&name), Symbol::literal("(")], shape, vec![Symbol::literal(")")]].concat(),
@@ -204,11 +209,8 @@ impl Extension {
                 form,
             );
             self.add([constructor.clone()], &piece, Form::Link);
-            if bare == Symbol::Layout {
-                sorts.insert(constructor, false);
-            } else {
-                self.add([constructor], &bare.context_free(), Form::Link);
-            }
+            self.add([constructor], &result, Form::Link);
+            sorts.entry(result).or_insert(false);
         }
     }
 
@@ -231,7 +233,7 @@ impl Extension {
     fn add_variables(&mut self, sorts: &mut Sorts) {
         let piece = helper("a character or lexical variable");
         for variable in self.builder.variables().to_vec() {
-            let (name, sort) = (variable.symbol(), &variable.sort);
+            let (name, sort) = (variable.symbol(), &as_term(&variable.sort));
             self.builder.production(&Signature::new(variable.members, name.clone()), &[], None);
             let lexical = if sort.is_lexical() { Some(sort.clone()) } else { flat_characters(sort) };
             let Some(lexical) = lexical else {
@@ -242,8 +244,9 @@ impl Extension {
             };
             let form = Form::Variable(self.builder.symbol(&lexical));
             self.add([name.clone()], &piece, form);
-            let is_token = lexical.sort_name().is_some();
-            let side = if is_token { lexical.bare().clone().context_free() } else { helper("a lexical variable") };
+            let is_token = lexical.sort_name().is_some() || *lexical.bare() == Symbol::Layout;
+            let side =
+                if is_token { as_term(&lexical.bare().clone().context_free()) } else { helper("a lexical variable") };
             self.add([name], &side, form);
             sorts.entry(side).or_insert(false);
         }

@@ -261,6 +261,7 @@ impl Algebra {
 
 fn canonical(grammar: &Grammar, symbol: SymbolId) -> SymbolId {
     let same = match &grammar[symbol] {
+        token if *token == crate::layout::token_sort() => return Grammar::LAYOUT,
         Symbol::Lexical(inner) if !inner.is_list() => Symbol::ContextFree(inner.clone()),
         Symbol::Helper(_, list) if !list.is_lexical() && list.is_list() => list.with_emptiness(false),
         list if !list.is_lexical() && list.is_list() => list.with_emptiness(false),

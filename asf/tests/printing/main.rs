@@ -39,10 +39,11 @@ fn printed_text_reads_back_as_the_same_term_with_every_comment_once() {
             let normal = engine.apply(rewrite, vec![tree]).unwrap();
             let expected = abstract_syntax(&normal.tree().unwrap());
             for style in [Style::Source, Style::Term] {
-                let printed = normal.in_place(style).unwrap();
+                let printed = normal.in_place(style).unwrap().text;
                 let context = format!("seed {seed}, {style:?}\n{module}\n{program}\nbecame\n{printed}");
                 let reread = parse(&printed).unwrap_or_else(|errors| panic!("{errors}{context}"));
                 assert_eq!(abstract_syntax(&reread), expected, "{context}");
+                normal.check_reading(&reread).unwrap_or_else(|error| panic!("{error}\n{context}"));
                 for comment in comments.iter().filter(|_| style == Style::Source) {
                     assert_eq!(printed.matches(comment).count(), 1, "{comment} in {context}");
                 }

@@ -170,14 +170,12 @@ impl Batch<'_> {
 
     fn process(&self, program: &Program, runner: &mut Runner) -> Result<Done, Diagnostics> {
         let source = Source::read(&program.path, self.options.encoding)?;
+        runner.always_reads_back = self.destination.stores();
         let (text, has_changed) = match runner.run(&source)? {
             Outcome::Messages(messages) => return Ok(Done { messages, ..Done::default() }),
             Outcome::Text(text) => (text, false),
             Outcome::Source(text) => {
                 let has_changed = text != source.text();
-                if has_changed && self.destination.stores() {
-                    runner.read_back(&source, &text)?;
-                }
                 (text, has_changed)
             }
         };

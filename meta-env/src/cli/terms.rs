@@ -66,7 +66,10 @@ pub(super) fn reduce(
     };
     match format.of_tree() {
         Some(format) => write_tree(&normal.tree()?, format),
-        None => write_text(normal.in_place(style)?, &source, function.is_none() || input.text.is_some()),
+        None if style == Style::Source => {
+            write_text(reader.new_version(&source, &normal, false)?, &source, input.text.is_some())
+        }
+        None => write_text(normal.in_place(style)?.text, &source, function.is_none() || input.text.is_some()),
     }
 }
 

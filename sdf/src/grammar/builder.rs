@@ -95,11 +95,12 @@ impl GrammarBuilder {
         })
     }
 
-    /// Keeps the parser from using `production`.
+    /// Keeps the parser from using `production`, and takes its attributes away.
     pub fn withdraw(&mut self, production: ProductionId) {
         let sort = self.grammar[production].sort;
         let withdrawn = self.symbol(&self.grammar[sort].clone().helper("withdrawn"));
-        self.grammar.productions[production.index()].result = withdrawn;
+        let production = &mut self.grammar.productions[production.index()];
+        (production.result, production.attributes) = (withdrawn, Vec::new());
     }
 
     pub fn restrict(&mut self, symbol: &Symbol, lookahead: Lookahead) {

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::graph::Shift;
 use super::run::Run;
-use crate::grammar::SymbolId;
-use crate::syntax::Symbol;
+use crate::grammar::{Grammar, SymbolId};
+use crate::scanner::looks_like;
+use crate::syntax::{Lookahead, Symbol};
 use crate::tables::Step;
 use crate::text::{Diagnostic, Place, enumerate, excerpt};
 
@@ -23,6 +24,12 @@ impl Run<'_> {
         error = error.at(text.source.place(offset..offset + word.len()), label);
         if !beginnings.is_empty() {
             error = error.note(format!("that can start with {}", enumerate(&beginnings, "or")));
+        }
+        let opens_layout = |lookahead: &Lookahead| looks_like(lookahead, &self.text[offset..]);
+        if self.tables.grammar.restrictions_of(Grammar::GAP).iter().any(opens_layout)
+            && !word.starts_with(char::is_whitespace)
+        {
+            error = error.note("if a comment starts here, it is never closed");
         }
         if word.starts_with(char::is_whitespace) && self.tables.grammar.productions_of_layout().is_empty() {
             error = error.note("the grammar has no layout; import basic/Whitespace");
@@ -49,9 +56,17 @@ impl Run<'_> {
                 });
             }
         }
-        let (quoted, named): (Vec<String>, _) = members.iter().cloned().partition(|name| name.starts_with(['"', '\'']));
         let beginnings: Vec<String> = tokens.difference(&members).cloned().collect();
-        if members.is_empty() { (beginnings, Vec::new()) } else { ([named, quoted].concat(), beginnings) }
+        let (mut expected, beginnings) =
+            if members.is_empty() { (beginnings, Vec::new()) } else { (Vec::from_iter(members), beginnings) };
+        // A long list is cut short, and what is missing most often is a sort or something that closes.
+        expected.sort_by_key(|name| {
+            (
+                name.starts_with(['"', '\'']),
+                !name.trim_start_matches(['"', '\'']).starts_with([';', ',', ')', ']', '}']),
+            )
+        });
+        (expected, beginnings)
     }
 
     fn describe(&self, symbol: SymbolId) -> Option<String> {

@@ -9,16 +9,25 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
+
 use super::run::{Entry, Mode, Run, tag_of};
 use super::small_map::SmallMap;
 use crate::grammar::SymbolId;
 use crate::tables::{Action, Output, RuleId, StateId, TerminalId};
-use crate::tree::NodeId;
+use crate::tree::{NodeId, Tag};
 
 /// An index into the plain stack or, past its end, into the graph's vertices.
 pub(super) type VertexId = u32;
 
 const NIL: u32 = u32::MAX;
+
+/// The ways to divide a stretch among the members of a long production grow exponentially with its length. So once a
+/// level has taken `BUSY_STEPS`, only `MOST_PASSES` walks go on from one place if they are past `FREE_MEMBERS`. Every
+/// reduction is still made, and only readings of what has hundreds already are left out.
+const BUSY_STEPS: usize = 4000;
+const MOST_PASSES: u32 = 256;
+const FREE_MEMBERS: usize = 5;
 
 struct Vertex {
     state: StateId,
@@ -68,8 +77,13 @@ pub(super) struct Graph {
     pub last_token_shifts: Vec<Shift>,
     /// In place of scanning, make every reduction and list here the token shifts that could then come.
     pub possible_shifts: Option<Vec<Shift>>,
+    /// The node at the top of the plain stack, of which a cycle can still find another reading.
+    reduced: Option<(NodeKey, NodeId)>,
     level: Level,
 }
+
+/// A symbol and a start. The end is the level's.
+type NodeKey = (Option<SymbolId>, u32);
 
 #[derive(Default)]
 struct Level {
@@ -78,12 +92,15 @@ struct Level {
     tasks: Vec<Task>,
     vertices: SmallMap<StateId, VertexId>,
     edges: SmallMap<(VertexId, VertexId), ()>,
-    nodes: SmallMap<(Option<SymbolId>, u32), NodeId>,
+    nodes: SmallMap<NodeKey, NodeId>,
     leaves: SmallMap<(TerminalId, u32), NodeId>,
     walks: Vec<Walk>,
     walked: Vec<NodeId>,
     /// The members of the reduction in hand.
     children: Vec<NodeId>,
+    steps: usize,
+    /// How often a walk with this many members to go has passed a vertex. Only counted in a busy level.
+    passes: FxHashMap<(VertexId, RuleId, u32), u32>,
 }
 
 impl Run<'_> {
@@ -93,6 +110,11 @@ impl Run<'_> {
         let below = (self.stack.len() as u32).checked_sub(1);
         self.graph.vertices.clear();
         self.graph.edges.clear();
+        self.graph.reduced =
+            self.stack.last().zip(Some(top.node).filter(|&node| node != NodeId::NONE)).and_then(|(below, node)| {
+                let Tag::Production(production) = self.forest.tag(node) else { return None };
+                Some(((Some(self.tables.grammar[production].result), below.end), node))
+            });
         self.graph.shifts.push(Reverse(Shift { end: top.end, state: top.state, below, node: top.node }));
         while self.parse_level() && !self.forest.is_full() {
             if self.join() {
@@ -156,6 +178,9 @@ impl Run<'_> {
         level.leaves.clear();
         level.walks.clear();
         level.walked.clear();
+        level.steps = 0;
+        level.passes.clear();
+        self.graph.reduced.take().into_iter().for_each(|(key, node)| level.nodes.insert(key, node));
         self.clear_offer();
         while let Some(&Reverse(shift)) = self.graph.shifts.peek().filter(|shift| shift.0.end == position) {
             self.graph.shifts.pop();
@@ -290,6 +315,14 @@ impl Run<'_> {
                 vertex -= 1;
                 continue;
             };
+            level.steps += 1;
+            if level.steps > BUSY_STEPS && level.children.len() - remaining as usize > FREE_MEMBERS {
+                let passes = level.passes.entry((vertex, rule, remaining)).or_default();
+                *passes += 1;
+                if *passes > MOST_PASSES {
+                    return;
+                }
+            }
             let current = &mut vertices[index];
             if current.position == level.position {
                 let children = level.walked.len() as u32;

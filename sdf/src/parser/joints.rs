@@ -36,6 +36,10 @@ impl Joints {
         for symbol in grammar.symbol_ids().filter(|&symbol| is_used[symbol.index()] && grammar.is_lexical(symbol)) {
             add(&mut scanner, symbol, symbol);
         }
+        // What layout must not stand before is the start of a comment, even of one that never ends.
+        tokens.extend(
+            grammar.restrictions_of(Grammar::GAP).iter().map(|lookahead| (Grammar::GAP.0, scanner.classes(lookahead))),
+        );
         Joints { any_token: scanner.start(tokens), scanner }
     }
 

@@ -117,6 +117,12 @@ impl Scanner {
         self.regexes.concatenation(&parts)
     }
 
+    /// One character of each class.
+    pub fn classes(&mut self, classes: &[CharClass]) -> RegexId {
+        let parts: Vec<RegexId> = classes.iter().map(|class| self.regexes.class(Arc::new(class.clone()))).collect();
+        self.regexes.concatenation(&parts)
+    }
+
     fn either_case(&mut self, c: char) -> RegexId {
         let upper = c.to_uppercase().take(usize::from(c.to_uppercase().len() == 1));
         let lower = c.to_lowercase().take(usize::from(c.to_lowercase().len() == 1));

@@ -137,7 +137,8 @@ pub fn enumerate<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
 
 /// Users' text on one line of at most `most` characters, with its middle left out if need be.
 pub fn excerpt(text: &str, most: usize) -> String {
-    let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let words =
+        text.lines().map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ").replace('\t', " ");
     let shown: Vec<char> = words.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
     if shown.len() <= most {
         return shown.into_iter().collect();

@@ -96,7 +96,7 @@ impl<'a> Node<'a> {
             0 | 1 => part.bracketed(depth - 1),
             _ => format!("({})", part.bracketed(depth - 1).trim()),
         };
-        parts.into_iter().map(show).collect::<Vec<_>>().join(" ")
+        parts.into_iter().map(show).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
     }
 }
 

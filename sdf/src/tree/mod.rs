@@ -15,7 +15,7 @@ pub use builder::TreeBuilder;
 pub(crate) use filter::Filter;
 pub use forest::NodeId;
 pub(crate) use forest::{Forest, Tag};
-pub use relayout::with_comments;
+pub use relayout::{check_same_tree, with_comments};
 pub use smallest::Extent;
 
 use crate::grammar::{Grammar, Preference, ProductionId, Role, SymbolId};

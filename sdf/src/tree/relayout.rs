@@ -13,11 +13,16 @@ struct Token<'a> {
 /// The text of `formatted` with the comments of `original`, its letter case and, if asked, its empty lines.
 /// Fails unless the two have the same tree but for brackets.
 pub fn with_comments(original: &Tree, formatted: &Tree, keeps_empty_lines: bool) -> Result<String, Diagnostic> {
-    check_same_tree(original.root(), formatted.root())?;
+    check_same_tree(original, formatted)?;
     let (old_text, new_text) = (original.source().text(), formatted.source().text());
     let mut layout = TokenParsers::new(original.grammar());
-    let mut writer =
-        Writer { text: String::new(), line_end: original.source().line_end(), keeps_empty_lines, layout: &mut layout };
+    let mut writer = Writer {
+        text: String::new(),
+        indentation: String::new(),
+        line_end: original.source().line_end(),
+        keeps_empty_lines,
+        layout: &mut layout,
+    };
     let mut old_tokens = tokens(original.root()).into_iter().peekable();
     let (mut old_end, mut new_end) = (original.text().range.start, formatted.text().range.start);
     for new in tokens(formatted.root()) {
@@ -75,8 +80,9 @@ fn without_brackets(mut node: Node<'_>) -> Node<'_> {
     node
 }
 
-fn check_same_tree(original: Node, formatted: Node) -> Result<(), Diagnostic> {
-    let mut to_compare = vec![(original, formatted)];
+/// Fails unless the trees differ only in layout, brackets and the letter case of keywords.
+pub fn check_same_tree(original: &Tree, formatted: &Tree) -> Result<(), Diagnostic> {
+    let mut to_compare = vec![(original.root(), formatted.root())];
     while let Some((old, new)) = to_compare.pop() {
         let (old, new) = (without_brackets(old), without_brackets(new));
         let is_same = old.production() == new.production()
@@ -94,6 +100,8 @@ fn check_same_tree(original: Node, formatted: Node) -> Result<(), Diagnostic> {
 
 struct Writer<'a> {
     text: String,
+    /// That of the last line that the formatter started.
+    indentation: String,
     line_end: &'static str,
     keeps_empty_lines: bool,
     layout: &'a mut TokenParsers,
@@ -103,17 +111,27 @@ impl Writer<'_> {
     /// Writes the `new` layout between two tokens with the comments of the `old`.
     fn gap(&mut self, old: &str, new: &str) {
         let (breaks, is_first) = (new.matches('\n').count(), self.text.is_empty());
-        let line = &self.text
-            [if old.trim().is_empty() { self.text.len() } else { self.text.rfind('\n').map_or(0, |at| at + 1) }..];
         let indentation = match new.rsplit_once('\n') {
             Some((_, indentation)) => indentation.to_owned(),
             None if is_first => String::new(),
-            None => format!("{}  ", &line[..line.len() - line.trim_start().len()]),
+            None => format!("{}  ", self.indentation),
+        };
+        let before = if breaks > 0 {
+            std::mem::replace(&mut self.indentation, indentation.clone())
+        } else {
+            indentation.clone()
         };
         let (comments, last_blanks) = self.split(old);
+        // Comments right under a line, and above an empty one, are about what is above them.
+        let blanks = comments.iter().map(|&(blanks, _)| blanks).chain([last_blanks]);
+        let trailing =
+            blanks.into_iter().position(|blanks| blanks.matches('\n').count() > 1).filter(|_| !is_first).unwrap_or(0);
         let (mut owed, mut is_line_open) = (breaks, false);
-        for &(blanks, comment) in &comments {
-            if blanks.contains('\n') || is_line_open {
+        for (index, &(blanks, comment)) in comments.iter().enumerate() {
+            let starts_line = blanks.contains('\n') || is_line_open;
+            if starts_line && index < trailing {
+                self.new_line(1, &before);
+            } else if starts_line {
                 let written = std::mem::take(&mut owed).max(self.kept_breaks(blanks, true));
                 self.new_line(if self.text.is_empty() { 0 } else { written }, &indentation);
             } else if !self.text.is_empty() {

@@ -32,6 +32,14 @@ pub struct Definition {
     pub layout_restriction: Option<&'static str>,
 }
 
+impl Definition {
+    /// Whether priorities or preferences may remove readings.
+    pub fn can_filter(&self) -> bool {
+        !self.priorities.is_empty()
+            || self.productions.iter().any(|production| production.attribute.is_some_and(|a| a != "reject"))
+    }
+}
+
 fn class(characters: &str) -> String {
     format!("[{}]", characters.replace(' ', "\\ ").replace('+', "\\+"))
 }

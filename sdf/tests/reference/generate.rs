@@ -38,7 +38,7 @@ fn production(members: Vec<Symbol>, result: Sort, is_lexical: bool) -> Productio
 
 pub fn grammar(random: &mut Rng) -> Definition {
     use Symbol::{Class, Literal};
-    let mut definition = Definition::default();
+    let (mut definition, has_filters) = (Definition::default(), random.u8(..4) > 0);
     let mut all = vec![production(vec![Symbol::Sort("X")], "A", false), production(vec![Literal("b")], "B", false)];
     for (result, is_lexical) in
         CONTEXT_FREE.map(|sort| (sort, false)).into_iter().chain(LEXICAL.map(|sort| (sort, true)))
@@ -52,7 +52,7 @@ pub fn grammar(random: &mut Rng) -> Definition {
                 _ => (0..pick(random, &[0, 1, 1, 1, 2, 2, 2, 3, 3])).map(|_| symbol(random, is_lexical)).collect(),
             };
             let attributes = ["left", "left", "right", "non-assoc", "prefer", "avoid"];
-            let attribute = (!is_lexical && random.bool()).then(|| pick(random, &attributes));
+            let attribute = (has_filters && !is_lexical && random.bool()).then(|| pick(random, &attributes));
             all.push(Production { attribute, ..production(members, result, is_lexical) });
         }
         if random.u8(..4) == 0 {
@@ -96,7 +96,7 @@ pub fn grammar(random: &mut Rng) -> Definition {
         !definition.productions[index].is_lexical && definition.productions[index].attribute != Some("reject")
     };
     let plain: Vec<usize> = (0..definition.productions.len()).filter(is_plain).collect();
-    for _ in 0..random.u8(..4) {
+    for _ in 0..random.u8(..if has_filters { 4 } else { 1 }) {
         let position = (random.u8(..4) == 0).then(|| random.usize(..3));
         definition.priorities.push((pick(random, &plain), position, random.u8(..4) > 0, pick(random, &plain)));
     }

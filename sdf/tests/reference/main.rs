@@ -57,7 +57,9 @@ fn the_parser_finds_the_readings_that_the_definition_gives() {
             match Reference::new(&definition, &sentence).verdict() {
                 Verdict::TooMany => {}
                 Verdict::Cyclic => {
-                    cyclic += usize::from(parsed.is_ok_and(|tree| tree.check_cycles().is_err()));
+                    let is_found = parsed.is_ok_and(|tree| tree.check_cycles().is_err());
+                    assert!(is_found || definition.can_filter(), "no cycle: {context}");
+                    cyclic += usize::from(is_found);
                 }
                 Verdict::Readings(expected) if expected.is_empty() => {
                     let errors = parsed.err().unwrap_or_else(|| panic!("accepted: {context}"));
