@@ -134,7 +134,7 @@ impl Emitter<'_, '_> {
                     let cases = self.gather_cases(value, constructors, plan, &mut plans);
                     self.switch(operands[0], may_be_small, cases, next);
                 }
-                Step::Test(test, .., when) => {
+                Step::Test(test, left, right, when) => {
                     self.emit(
                         &plan,
                         Instruction::Branch { test, left: operands[0], right: operands[1], when: !when, target: next },
@@ -142,6 +142,11 @@ impl Emitter<'_, '_> {
                     let mut group = VecDeque::from([plan]);
                     while plans.front_mut().is_some_and(|other| self.take_step(other, |own| *own == step).is_some()) {
                         group.extend(plans.pop_front());
+                    }
+                    if group.iter().any(Plan::always_applies) {
+                        // The later plans only get their turn if the test came out the other way.
+                        let opposite = Step::Test(test, left, right, !when);
+                        plans.iter_mut().for_each(|later| later.steps.retain(|step| *step != opposite));
                     }
                     self.scoped(|emitter| emitter.plans(group, next));
                 }

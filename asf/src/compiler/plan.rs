@@ -129,6 +129,10 @@ impl Plan {
     pub fn giving(result: ValueId) -> Plan {
         Plan { rule: None, steps: VecDeque::new(), result, exit: None, origins: FxHashMap::default() }
     }
+
+    pub fn always_applies(&self) -> bool {
+        self.steps.iter().all(|step| matches!(step, Step::Evaluate(_)))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -177,8 +181,9 @@ impl<'a, 'c> Planner<'a, 'c> {
             _ if self.is_value(right) => (right, left),
             _ if self.is_value(left) => (left, right),
             _ => {
+                let test = if self.is_node(left) && self.is_node(right) { Test::EqualNodes } else { Test::Equal };
                 let (left, right) = (self.evaluated(left), self.evaluated(right));
-                return self.steps.push(Step::Test(Test::Equal, left, right, is_positive));
+                return self.steps.push(Step::Test(test, left, right, is_positive));
             }
         };
         let value = self.evaluated(term);
@@ -190,6 +195,13 @@ impl<'a, 'c> Planner<'a, 'c> {
         let inside = std::mem::take(&mut self.steps);
         (self.steps, self.bindings, self.matched) = outside;
         self.steps.push(Step::Not(inside));
+    }
+
+    /// Whether no token and no list has the sort of `term`.
+    fn is_node(&self, term: &Pattern) -> bool {
+        let (specification, algebra) = (self.compiler.specification, &self.compiler.specification.algebra);
+        let sorts = algebra.below(specification.sort_of(term));
+        sorts.iter().all(|&sort| !algebra.has_tokens(sort) && algebra.element_of(sort).is_none())
     }
 
     fn evaluated(&mut self, term: &'a Pattern) -> ValueId {

@@ -117,6 +117,8 @@ pub(crate) enum Instruction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Test {
     Equal,
+    /// The same, of terms that are neither numbers, tokens nor lists.
+    EqualNodes,
     /// The same word.
     Identical,
     /// Of small numbers.
@@ -203,6 +205,16 @@ impl Instruction {
             Build { children: all, .. } | Call { arguments: all, .. } => all.to_vec(),
             Operate { arguments: all, .. } | TailCall { arguments: all, .. } => all.to_vec(),
             Global { .. } | Jump(_) | Poll | Guard | Step | Round => Vec::new(),
+        }
+    }
+
+    /// The function that it calls, and the number of arguments.
+    pub fn callee(&self) -> Option<(FunctionId, usize)> {
+        match self {
+            Instruction::Call { function, arguments, .. } | Instruction::TailCall { function, arguments } => {
+                Some((*function, arguments.len()))
+            }
+            _ => None,
         }
     }
 

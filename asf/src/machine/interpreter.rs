@@ -64,7 +64,7 @@ impl Machine {
             }
             Instruction::Branch { test, left, right, when, target } => {
                 let holds = match test {
-                    Test::Equal => heap.equal(get(left), get(right)),
+                    Test::Equal | Test::EqualNodes => heap.equal(get(left), get(right)),
                     Test::Identical => get(left).is(get(right)),
                     Test::AtMost => get(left).small() <= get(right).small(),
                 };

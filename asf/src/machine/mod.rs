@@ -26,7 +26,7 @@ pub(crate) use surroundings::Position;
 use crate::builtins::World;
 use crate::compiler::{Compiler, Function, FunctionId, Functions, Program};
 use crate::heap::{Heap, Origin, OutOfMemory, View};
-use crate::native::Native;
+use crate::native::{Leaves, Native};
 use crate::specification::{ConsId, Specification};
 
 /// What runs the match programs.
@@ -177,13 +177,12 @@ impl Machine {
         Ok(has_stayed)
     }
 
-    /// The program to interpret, or `None` if the function has just become native code.
-    fn warm_up(&mut self, function: FunctionId) -> Outcome<Option<Arc<Program>>> {
+    fn program(&mut self, function: FunctionId) -> Outcome<Arc<Program>> {
         if self.compiled.len() <= function.index() {
             self.compiled.resize_with(function.index() + 1, Compiled::default);
         }
         let compiled = &mut self.compiled[function.index()];
-        let program = match &compiled.program {
+        Ok(match &compiled.program {
             Some(program) => program.clone(),
             None => {
                 let is_metered = self.settings.limits.is_metered();
@@ -195,7 +194,13 @@ impl Machine {
                 };
                 compiled.program.insert(Arc::new(compiler.compile(function)?)).clone()
             }
-        };
+        })
+    }
+
+    /// The program to interpret, or `None` if the function has just become native code.
+    fn warm_up(&mut self, function: FunctionId) -> Outcome<Option<Arc<Program>>> {
+        let program = self.program(function)?;
+        let compiled = &mut self.compiled[function.index()];
         compiled.heat += 1;
         let is_hot = match self.settings.backend {
             Backend::Adaptive => compiled.heat > HEAT_OF_COMPILING.0 + HEAT_OF_COMPILING.1 * program.instructions.len(),
@@ -204,7 +209,8 @@ impl Machine {
         if !is_hot || compiled.stays_interpreted {
             return Ok(Some(program));
         }
-        match self.native.compile(function, &program, &self.heap) {
+        let leaves = Leaves::of(&program, &mut |callee| self.program(callee).ok());
+        match self.native.compile(function, &program, &leaves, &self.heap) {
             Ok(()) => Ok(None),
             Err(reason) if self.settings.backend == Backend::Native => {
                 Err(Diagnostic::error(format!("cannot make native code here: {reason}"))
@@ -212,7 +218,7 @@ impl Machine {
                     .into())
             }
             Err(_) => {
-                compiled.stays_interpreted = true;
+                self.compiled[function.index()].stays_interpreted = true;
                 Ok(Some(program))
             }
         }

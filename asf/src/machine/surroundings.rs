@@ -67,7 +67,7 @@ impl Surroundings {
         let grammar = root.tree().grammar();
         let is_bracket: Vec<bool> = grammar.production_ids().map(|id| grammar.is_bracket(id)).collect();
         let mut index = Surroundings::default();
-        let mut to_visit: Vec<(Node, Option<NodeId>, Option<(usize, usize)>)> = vec![(root, None, None)];
+        let mut to_visit = vec![(root, None::<NodeId>, None::<(usize, usize)>)];
         while let Some((node, brackets, position)) = to_visit.pop() {
             index.brackets.extend(brackets.map(|brackets| (node.id(), brackets)));
             index.positions.extend(position.map(|position| (node.id(), position)));

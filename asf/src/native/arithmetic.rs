@@ -50,6 +50,19 @@ impl Translator<'_, '_> {
         self.builder.ins().brif(is_equal, yes, &[], no, &[]);
     }
 
+    /// Constants are told apart by their headers alone, since equal ones are seldom the same cell.
+    pub(super) fn branch_on_equal_nodes(&mut self, left: Value, right: Value, yes: Block, no: Block) {
+        let [header, other] = [left, right].map(|cell| self.builder.ins().load(I32, TRUSTED, cell, 0));
+        let is_other_header = self.builder.ins().icmp(IntCC::NotEqual, header, other);
+        self.leave_if(is_other_header, no);
+        let is_constant = self.has_bits(header, SHAPE_MASK, NODE);
+        self.leave_if(is_constant, yes);
+        let is_identical = self.builder.ins().icmp(IntCC::Equal, left, right);
+        self.leave_if(is_identical, yes);
+        let is_equal = self.runtime(runtime::equal as *const (), &[left, right]);
+        self.builder.ins().brif(is_equal, yes, &[], no, &[]);
+    }
+
     /// The value of a small number, which has a cell if it comes from a source.
     fn small_value(&mut self, term: Value, otherwise: Block) -> Value {
         let (cell, done) = (self.builder.create_block(), self.builder.create_block());

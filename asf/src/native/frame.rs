@@ -2,6 +2,8 @@
 //!
 //! A register is saved once however many calls it lives through, and only loaded again when it is used.
 
+use std::rc::Rc;
+
 use cranelift_codegen::ir::{InstBuilder, Value, types::I64};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use fixedbitset::FixedBitSet;
@@ -16,21 +18,19 @@ pub(super) struct Frame {
     slots: Vec<Option<usize>>,
     /// The registers whose variables may hold an address from before a collection.
     stale: FixedBitSet,
-}
-
-/// The variables are declared first and in the order of the registers.
-fn variable(register: usize) -> Variable {
-    Variable::from_u32(register as u32)
+    /// The variable of each register.
+    variables: Rc<[Variable]>,
 }
 
 impl Frame {
-    pub fn new(roots: Value, registers: usize) -> Frame {
-        Frame { roots, slots: Vec::new(), stale: FixedBitSet::with_capacity(registers) }
+    pub fn new(builder: &mut FunctionBuilder, roots: Value, registers: usize) -> Frame {
+        let variables = (0..registers).map(|_| builder.declare_var(I64)).collect();
+        Frame { roots, slots: Vec::new(), stale: FixedBitSet::with_capacity(registers), variables }
     }
 
     /// What holds where paths join: every live register is in its variable.
     pub fn at_join(&self) -> Frame {
-        Frame::new(self.roots, self.stale.len())
+        Frame { slots: Vec::new(), stale: FixedBitSet::with_capacity(self.stale.len()), ..self.clone() }
     }
 
     pub fn get(&mut self, builder: &mut FunctionBuilder, register: usize) -> Value {
@@ -38,14 +38,14 @@ impl Frame {
             self.slots.iter().position(|&saved| saved == Some(register)).filter(|_| self.stale[register])
         {
             let value = builder.ins().load(I64, TRUSTED, self.roots, 8 * slot as i32);
-            builder.def_var(variable(register), value);
+            builder.def_var(self.variables[register], value);
             self.stale.remove(register);
         }
-        builder.use_var(variable(register))
+        builder.use_var(self.variables[register])
     }
 
     pub fn set(&mut self, builder: &mut FunctionBuilder, register: usize, value: Value) {
-        builder.def_var(variable(register), value);
+        builder.def_var(self.variables[register], value);
         self.stale.remove(register);
         self.slots.iter_mut().for_each(|saved| _ = saved.take_if(|saved| *saved == register));
     }
@@ -73,7 +73,7 @@ impl Frame {
                 let slot = self.slots.iter().position(Option::is_none).unwrap_or(self.slots.len());
                 self.slots.resize(self.slots.len().max(slot + 1), None);
                 self.slots[slot] = Some(register);
-                let value = builder.use_var(variable(register));
+                let value = builder.use_var(self.variables[register]);
                 builder.ins().store(TRUSTED, value, self.roots, 8 * slot as i32);
             }
         }

@@ -6,7 +6,9 @@
 #![allow(unsafe_code, reason = "generated code is called through pointers, and calls back with raw words")]
 
 mod arithmetic;
+mod calls;
 mod frame;
+mod inline;
 mod lists;
 mod liveness;
 mod runtime;
@@ -23,6 +25,8 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
+
+pub(crate) use inline::Leaves;
 
 use crate::compiler::{FunctionId, Instruction, Program};
 use crate::heap::Heap;
@@ -56,17 +60,18 @@ impl Native {
         self.entries.get(function.index()).is_some_and(|entry| entry.gate != 0)
     }
 
-    pub fn compile(&mut self, function: FunctionId, program: &Arc<Program>, heap: &Heap) -> Result<(), String> {
+    pub fn compile(
+        &mut self,
+        function: FunctionId,
+        program: &Arc<Program>,
+        leaves: &Leaves,
+        heap: &Heap,
+    ) -> Result<(), String> {
         let generator = match &mut self.generator {
             Some(generator) => generator,
             none => none.insert(Generator::new()?),
         };
-        let callees = program.instructions.iter().filter_map(|instruction| match instruction {
-            Instruction::Call { function, arguments, .. } | Instruction::TailCall { function, arguments } => {
-                Some((*function, arguments.len()))
-            }
-            _ => None,
-        });
+        let callees = program.instructions.iter().filter_map(Instruction::callee);
         for (callee, arity) in callees.chain([(function, program.arity)]) {
             self.entries.resize_with(self.entries.len().max(callee.index() + 1), Entry::default);
             let address = &self.entries[callee.index()].address;
@@ -77,13 +82,11 @@ impl Native {
         let gate = by_arity(&mut self.gates, program.arity, || trampolines::gate(generator, program.arity))?;
         let address = generator.define(signature(program.arity), |builder, module, own| {
             let own = module.declare_func_in_func(own, builder.func);
+            let (convention, entries) = (module.isa().default_call_conv(), &self.entries);
             translate::function(
                 builder,
-                module.isa().default_call_conv(),
-                (function, own),
+                translate::Context { convention, own: (function, own), entries, leaves, heap },
                 program,
-                &self.entries,
-                heap,
             );
         })?;
         self.programs.push(program.clone());

@@ -11,8 +11,9 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::frame::Frame;
+use super::inline::{Exits, Leaves};
 use super::trampolines::{TRUSTED, call_runtime, parameters};
-use super::{Entry, liveness, runtime, signature};
+use super::{Entry, liveness, runtime};
 use crate::compiler::{FunctionId, Instruction, Label, Operand, Operation, Program, Register, Test};
 use crate::heap::{Header, Heap, Registers, layout};
 use crate::specification::{ConsId, RuleId};
@@ -20,13 +21,20 @@ use crate::specification::{ConsId, RuleId};
 /// Up to this many constructors are told apart one comparison at a time.
 const FEW_CASES: usize = 4;
 
+/// What is the same for a function and for those that it has in line.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub convention: CallConv,
+    pub own: (FunctionId, FuncRef),
+    pub entries: &'a [Entry],
+    pub leaves: &'a Leaves,
+    pub heap: &'a Heap,
+}
+
 pub(super) struct Translator<'a, 'f> {
     pub builder: &'a mut FunctionBuilder<'f>,
-    convention: CallConv,
-    own: (FunctionId, FuncRef),
+    pub context: Context<'a>,
     program: &'a Program,
-    entries: &'a [Entry],
-    heap: &'a Heap,
     live: Vec<FixedBitSet>,
     /// The number of jumps to each instruction, counting the way in from the one before.
     ways_in: Vec<usize>,
@@ -39,36 +47,25 @@ pub(super) struct Translator<'a, 'f> {
     at: usize,
 }
 
-pub(super) fn function(
-    builder: &mut FunctionBuilder,
-    convention: CallConv,
-    own: (FunctionId, FuncRef),
-    program: &Program,
-    entries: &[Entry],
-    heap: &Heap,
-) {
+pub(super) fn function(builder: &mut FunctionBuilder, context: Context, program: &Program) {
     let [roots, ref arguments @ ..] = parameters(builder)[..] else { return };
-    (0..program.registers).for_each(|_| _ = builder.declare_var(I64));
-    let mut frame = Frame::new(roots, program.registers);
+    translate(builder, context, program, (roots, arguments), None);
+}
+
+fn translate<'a>(
+    builder: &'a mut FunctionBuilder,
+    context: Context<'a>,
+    program: &'a Program,
+    (roots, arguments): (Value, &[Value]),
+    exits: Option<Exits<'a>>,
+) {
+    let mut frame = Frame::new(builder, roots, program.registers);
     arguments.iter().enumerate().for_each(|(register, &argument)| frame.set(builder, register, argument));
-    let (arrivals, failures) = Default::default();
+    let (arrivals, detours, failures) = Default::default();
     let (live, ways_in) = (liveness::live_registers(program), ways_in(program));
-    let mut translator = Translator {
-        builder,
-        convention,
-        own,
-        program,
-        entries,
-        heap,
-        live,
-        ways_in,
-        arrivals,
-        detours: Vec::new(),
-        failures,
-        frame,
-        at: 0,
-    };
-    translator.instructions();
+    let mut translator =
+        Translator { builder, context, program, live, ways_in, arrivals, detours, failures, frame, at: 0 };
+    translator.instructions(exits);
     translator.side_blocks();
 }
 
@@ -89,8 +86,13 @@ fn ways_in(program: &Program) -> Vec<usize> {
     ways
 }
 
-impl Translator<'_, '_> {
-    fn instructions(&mut self) {
+impl<'a> Translator<'a, '_> {
+    /// Translates another program in line.
+    pub fn nested(&mut self, exits: Exits, program: &Program, arguments: &[Value]) {
+        translate(self.builder, self.context, program, (self.frame.roots, arguments), Some(exits));
+    }
+
+    fn instructions(&mut self, exits: Option<Exits<'a>>) {
         let mut is_open = true;
         for (at, instruction) in self.program.instructions.iter().enumerate() {
             if is_open && self.ways_in[at] > 1 {
@@ -103,8 +105,10 @@ impl Translator<'_, '_> {
                 self.frame = frame;
             }
             self.at = at;
-            self.instruction(instruction);
-            is_open = instruction.exits().1;
+            is_open = match exits {
+                Some(exits) => self.instruction_in_line(at, exits),
+                None => self.instruction(instruction),
+            };
         }
     }
 
@@ -185,7 +189,7 @@ impl Translator<'_, '_> {
     }
 
     pub fn runtime(&mut self, function: *const (), arguments: &[Value]) -> Value {
-        call_runtime(self.builder, self.convention, function, arguments)
+        call_runtime(self.builder, self.context.convention, function, arguments)
     }
 
     /// Goes to `target` if `condition` is not 0, and else on in a new block.
@@ -226,7 +230,7 @@ impl Translator<'_, '_> {
     }
 
     /// The registers that have to outlive the current instruction.
-    fn surviving(&self) -> FixedBitSet {
+    pub fn surviving(&self) -> FixedBitSet {
         let mut live = self.live[self.at + 1].clone();
         self.program.instructions[self.at].written().into_iter().for_each(|written| live.remove(written.index()));
         live
@@ -242,21 +246,23 @@ impl Translator<'_, '_> {
         result
     }
 
-    fn instruction(&mut self, instruction: &Instruction) {
+    /// Tells whether the next instruction can follow.
+    pub fn instruction(&mut self, instruction: &Instruction) -> bool {
         match (self.value(instruction), instruction.written()) {
             (Some(value), Some(Register(to))) => self.frame.set(self.builder, to as usize, value),
             _ => self.control(instruction),
         }
+        instruction.exits().1
     }
 
     fn value(&mut self, instruction: &Instruction) -> Option<Value> {
         instruction.written()?;
         let operands = self.get_all(&instruction.read());
         Some(match instruction {
-            &Instruction::Global { index, .. } => match self.heap.as_static(self.heap.global(index)) {
+            &Instruction::Global { index, .. } => match self.context.heap.as_static(self.context.heap.global(index)) {
                 Some(constant) => self.word(constant.bits()),
                 None => {
-                    let address = self.word(self.heap.global_address(index) as u64);
+                    let address = self.word(self.context.heap.global_address(index) as u64);
                     self.load(address, 0)
                 }
             },
@@ -271,20 +277,7 @@ impl Translator<'_, '_> {
             Instruction::Small { operator, otherwise, .. } => {
                 self.small(*operator, operands[0], operands[1], *otherwise)
             }
-            Instruction::Call { function, .. } => {
-                let top = self.frame.save(self.builder, &self.surviving());
-                let arguments = [&[top], &operands[..]].concat();
-                let call = if *function == self.own.0 {
-                    self.builder.ins().call(self.own.1, &arguments)
-                } else {
-                    let (signature, address) =
-                        (self.builder.import_signature(signature(operands.len())), self.address_of(*function));
-                    self.builder.ins().call_indirect(signature, address, &arguments)
-                };
-                let result = self.builder.inst_results(call)[0];
-                self.check(result);
-                result
-            }
+            Instruction::Call { function, .. } => self.call(*function, &operands),
             Instruction::Operate { operation, .. } => self.list_operation(operation, &operands).unwrap_or_else(|| {
                 let top = self.frame.save(self.builder, &self.surviving());
                 self.operate(operation, &operands, top)
@@ -299,16 +292,6 @@ impl Translator<'_, '_> {
         let result = self.runtime(runtime::operate as *const (), &[operation, top, count]);
         self.check(result);
         result
-    }
-
-    fn address_of(&mut self, function: FunctionId) -> Value {
-        let entry = &self.entries[function.index()];
-        if entry.gate != 0 {
-            return self.word(entry.address.get() as u64);
-        }
-        let (callee, cell) = (self.word(function.index() as u64), self.word(entry.address.as_ptr() as u64));
-        self.set_register(offset_of!(Registers, callee), callee);
-        self.load(cell, 0)
     }
 
     fn build(&mut self, header: Header, children: &[Value]) -> Value {
@@ -333,13 +316,14 @@ impl Translator<'_, '_> {
                 let (yes, no) = if when { (target, next) } else { (next, target) };
                 match test {
                     Test::Equal => self.branch_on_equal(operands[0], operands[1], yes, no),
+                    Test::EqualNodes => self.branch_on_equal_nodes(operands[0], operands[1], yes, no),
                     Test::Identical => self.branch(IntCC::Equal, operands[0], operands[1], yes, no),
                     Test::AtMost => self.branch(IntCC::SignedLessThanOrEqual, operands[0], operands[1], yes, no),
                 }
                 self.builder.switch_to_block(next);
             }
             Instruction::Jump(target) => self.jump_to(self.program.targets[target.index()] as usize),
-            Instruction::TailCall { function, .. } if *function == self.own.0 => {
+            Instruction::TailCall { function, .. } if *function == self.context.own.0 => {
                 self.frame = self.frame.at_join();
                 operands
                     .iter()
@@ -347,15 +331,7 @@ impl Translator<'_, '_> {
                     .for_each(|(register, &argument)| self.frame.set(self.builder, register, argument));
                 self.jump_to(0);
             }
-            Instruction::TailCall { function, .. } => {
-                let (signature, address) =
-                    (self.builder.import_signature(signature(operands.len())), self.address_of(*function));
-                self.builder.ins().return_call_indirect(
-                    signature,
-                    address,
-                    &[&[self.frame.roots], &operands[..]].concat(),
-                );
-            }
+            Instruction::TailCall { function, .. } => self.tail_call(*function, &operands),
             Instruction::Poll => {
                 let is_time = self.is_time_to_collect();
                 self.rarely(is_time, |translator| {

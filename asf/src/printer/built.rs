@@ -7,7 +7,7 @@ use meta_env_sdf::syntax::Symbol;
 use rustc_hash::FxHashMap;
 
 use super::copied::{Member, members_backwards};
-use super::output::TextId;
+use super::output::{ShiftId, TextId};
 use super::structure::Shape;
 use super::{Printer, Slot, Style, Task};
 use crate::equation::{Indentation, Spelling};
@@ -22,20 +22,84 @@ pub(super) enum Piece {
     Gap(TextId, Option<Indentation>),
 }
 
-/// By constructor and template.
 #[derive(Default)]
-pub(super) struct Layouts(FxHashMap<(ConsId, u32), Rc<[Piece]>>);
+pub(super) struct Layouts {
+    /// By constructor and template.
+    all: FxHashMap<(ConsId, u32), Rc<[Piece]>>,
+    /// By constructor: the template that it had last.
+    recent: Vec<Option<(u32, Rc<[Piece]>)>>,
+}
+
+/// A node that has no model in the source and no indented lines, so that its pieces need no tasks of their own.
+pub(super) struct Members<'a> {
+    production: ProductionId,
+    pieces: Rc<[Piece]>,
+    children: &'a [Term<'a>],
+    /// The next piece, and the next child.
+    next: (u16, u16),
+    /// The production around the node, and the position there.
+    member: Option<(ProductionId, u16)>,
+}
 
 impl<'a> Printer<'a> {
     pub(super) fn build(&mut self, production: ProductionId, template: u32, children: &[Term<'a>], slot: Slot<'a>) {
+        let pieces =
+            self.pieces(self.algebra.of_production(production), template, &self.algebra.grammar[production].members);
+        self.push_pieces(production, &pieces, children, slot);
+    }
+
+    #[inline]
+    pub(super) fn build_node(
+        &mut self,
+        production: ProductionId,
+        template: u32,
+        children: &'a [Term<'a>],
+        slot: Slot<'a>,
+    ) {
         let members = &self.algebra.grammar[production].members;
         let pieces = self.pieces(self.algebra.of_production(production), template, members);
-        if let [Piece::Literal(text, symbol)] = pieces[..]
-            && self.structure.is_none()
-        {
-            let task = self.task_of(Piece::Literal(text, symbol));
-            return task.into_iter().for_each(|task| self.perform(task));
+        let is_indented = pieces.iter().any(|piece| matches!(piece, Piece::Gap(_, Some(_))));
+        match pieces[..] {
+            _ if self.style == Style::Source
+                || self.structure.is_some()
+                || is_indented
+                || slot.shift != ShiftId::NONE =>
+            {
+                self.push_pieces(production, &pieces, children, slot)
+            }
+            [Piece::Literal(text, _)] => drop(self.output.literal(text)),
+            _ => self.tasks.push(Task::Members(Members {
+                production,
+                pieces,
+                children,
+                next: (0, 0),
+                member: slot.member,
+            })),
         }
+    }
+
+    /// Goes on until a child leaves tasks.
+    pub(super) fn next_members(&mut self, mut node: Members<'a>) {
+        let height = self.tasks.len();
+        while let Some(&piece) = node.pieces.get(usize::from(node.next.0)) {
+            let (position, index) = (usize::from(node.next.0), usize::from(node.next.1));
+            node.next.0 += 1;
+            match piece {
+                Piece::Literal(text, _) => drop(self.output.literal(text)),
+                Piece::Gap(text, _) => self.output.gap(text, None),
+                Piece::Argument => {
+                    node.next.1 += 1;
+                    let outer = Slot { member: node.member, ..Slot::of(SymbolId::default()) };
+                    self.term(node.children[index], self.inner_slot(node.production, position, index, &outer));
+                    if self.tasks.len() > height {
+                        return self.tasks.insert(height, Task::Members(node));
+                    }
+                }
+            }
+        }
+    }
+
+    fn push_pieces(&mut self, production: ProductionId, pieces: &[Piece], children: &[Term<'a>], slot: Slot<'a>) {
         self.open(Shape::Application(production));
         // A node that replaces one of its own kind keeps that one's line breaks, where the equation has none.
         let model = slot.home.filter(|home| self.style == Style::Source && home.production() == Some(production));
@@ -93,7 +157,19 @@ impl<'a> Printer<'a> {
     /// The pieces for `members`, which a list's template repeats for each of its joints.
     #[inline]
     pub(super) fn pieces(&mut self, cons: ConsId, template: u32, members: &[SymbolId]) -> Rc<[Piece]> {
-        self.layouts.0.get(&(cons, template)).cloned().unwrap_or_else(|| self.find_pieces(cons, template, members))
+        match self.layouts.recent.get(cons.index()) {
+            Some(Some((recent, pieces))) if *recent == template => pieces.clone(),
+            _ => self.other_pieces(cons, template, members),
+        }
+    }
+
+    fn other_pieces(&mut self, cons: ConsId, template: u32, members: &[SymbolId]) -> Rc<[Piece]> {
+        let known = self.layouts.all.get(&(cons, template)).cloned();
+        let pieces = known.unwrap_or_else(|| self.find_pieces(cons, template, members));
+        let recent = &mut self.layouts.recent;
+        recent.resize(recent.len().max(cons.index() + 1), None);
+        recent[cons.index()] = Some((template, pieces.clone()));
+        pieces
     }
 
     #[cold]
@@ -134,7 +210,7 @@ impl<'a> Printer<'a> {
         let count =
             if members.is_empty() { 0 } else { members.len().max(spellings.len() / members.len() * members.len()) };
         let pieces: Rc<[Piece]> = (0..count).map(&mut piece).collect();
-        self.layouts.0.insert((cons, template), pieces.clone());
+        self.layouts.all.insert((cons, template), pieces.clone());
         pieces
     }
 }

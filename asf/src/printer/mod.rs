@@ -58,6 +58,8 @@ enum Task<'a> {
     Term(Term<'a>, Slot<'a>),
     /// The elements of a list, from this index on.
     Elements(Rc<lists::List<'a>>, usize),
+    /// The rest of a node that is written straight from its pieces.
+    Members(built::Members<'a>),
     Literal(TextId, SymbolId),
     /// Layout that an equation has, and the indentation of its last line.
     Gap(TextId, Option<IndentId>),
@@ -188,6 +190,7 @@ impl<'a> Printer<'a> {
         match task {
             Task::Term(term, slot) => self.term(term, slot),
             Task::Elements(list, index) => self.next_element(list, index),
+            Task::Members(members) => self.next_members(members),
             Task::Literal(text, symbol) => {
                 let range = self.output.literal(text);
                 self.leaf(symbol, range);
@@ -282,7 +285,7 @@ impl<'a> Printer<'a> {
     fn built_term(&mut self, term: Term<'a>, template: u32, slot: Slot<'a>) {
         let cons = self.machine.heap.constructor(term);
         match (term.view(), self.algebra.production(cons)) {
-            (View::Node(children), Some(production)) => self.build(production, template, children, slot),
+            (View::Node(children), Some(production)) => self.build_node(production, template, children, slot),
             (View::List, _) => self.list(term, None, template, slot),
             _ => {
                 let range = self.output.token(&term.text().unwrap_or_default());

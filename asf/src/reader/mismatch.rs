@@ -47,7 +47,7 @@ fn equation_around(text: &Place, offset: usize) -> Option<std::ops::Range<usize>
         name.is_some_and(|(name, _)| name.chars().all(|c| c.is_alphanumeric() || "-'\"_.".contains(c)))
     };
     let is_before = |start: usize| all.get(start..offset).is_some_and(|between| !between.trim().is_empty());
-    let start = line_starts().filter(|&start| is_tag(start) && is_before(start)).next_back()?;
+    let start = line_starts().rfind(|&start| is_tag(start) && is_before(start))?;
     let end =
         line_starts().find(|&next| next > start && (is_tag(next) || matches!(first_word(next), "equations" | "tests")));
     Some(start..end.unwrap_or(text.range.end))

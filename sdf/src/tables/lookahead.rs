@@ -78,7 +78,7 @@ impl FirstAndFollow {
     }
 
     /// What can come when the dot is at `item`, looking past the end of its rule.
-    pub fn from_item(&self, rules: &Rules, item: usize) -> Lookaheads {
+    pub fn after_item(&self, rules: &Rules, item: usize) -> Lookaheads {
         let mut found = Lookaheads::none(rules.terminals.len());
         if let Some(label) = self.rest_of_rule(rules, item, &mut found) {
             found.append(self.follow(label));

@@ -82,7 +82,7 @@ impl Tables {
 
     fn lookaheads_of(&self, items: &[u32], is_wanted: impl Fn(Step) -> bool) -> Option<Lookaheads> {
         let wanted = items.iter().filter(|&&item| is_wanted(self.rules.steps[item as usize]));
-        wanted.map(|&item| self.sets.from_item(&self.rules, item as usize)).reduce(|mut all, one| {
+        wanted.map(|&item| self.sets.after_item(&self.rules, item as usize)).reduce(|mut all, one| {
             all.absorb(&one);
             all
         })
