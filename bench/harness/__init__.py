@@ -1,0 +1,1 @@
+"""Runs programs, measures them and prints the table."""

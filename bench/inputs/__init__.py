@@ -1,0 +1,1 @@
+"""Seeded generators: the same size always gives the same text."""

@@ -1,0 +1,27 @@
+"""What is measured, by the names that the command line takes."""
+
+from collections.abc import Callable, Iterator
+
+from harness.bench import Bench
+from harness.table import Row
+
+from . import editing, lists, parallel, parsing, pico_loop, rewriting, starting, traversal
+
+Workload = Callable[[Bench], Iterator[Row]]
+
+WORKLOADS: dict[str, Workload] = {
+    **rewriting.WORKLOADS,
+    **parsing.WORKLOADS,
+    "pico-loop": pico_loop.rows,
+    "traversal": traversal.rows,
+    **lists.WORKLOADS,
+    "start": starting.rows,
+    "edit": editing.rows,
+    "parallel": parallel.rows,
+}
+
+GROUPS: dict[str, list[str]] = {
+    "rewriting": list(rewriting.WORKLOADS),
+    "parsing": list(parsing.WORKLOADS),
+    "lists": list(lists.WORKLOADS),
+}
