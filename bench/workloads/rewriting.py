@@ -42,7 +42,7 @@ TWINS: dict[str, tuple[Callable[[Bench, str, int], Command], Unit, Target | None
 @dataclass(frozen=True)
 class Problem:
     module: str
-    # The argument of `run`. With the full one OCaml takes 0.2 to 0.5 s.
+    # The argument of `run`. With the full one OCaml takes about 0.2 to 0.5 s.
     full: int
     quick: int
 
@@ -71,10 +71,10 @@ def mean(rows: list[Row]) -> Iterator[Row]:
 
 
 WORKLOADS = {
-    "primes": Problem("Primes", 2800, 600).rows,
+    "primes": Problem("Primes", 3100, 600).rows,
     "factorial": Problem("Factorial", 1000, 300).rows,
     "merge-sort": Problem("MergeSort", 2000, 40).rows,
     "red-black": Problem("RedBlack", 250_000, 10_000).rows,
-    "derivative": Problem("Derivative", 4000, 60).rows,
+    "derivative": Problem("Derivative", 5500, 60).rows,
     "closures": Problem("Closures", 24, 16).rows,
 }
