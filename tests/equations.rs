@@ -37,7 +37,7 @@ fn a_built_token_must_be_of_its_sort() {
         equations [prefix] f(word(Char+)) = word("n" Char+)"#,
     );
     assert_eq!(project.reduce("f(et)"), "net");
-    project.run(&["reduce", "M", "-e", "f(o)"]).says(1, &["`no`", "not a Word", "[prefix]"]);
+    project.run(&["reduce", "M", "-e", "f(o)"]).says(1, &["`no`", "not a Word", "{reject}"]);
 }
 
 #[test]
@@ -159,4 +159,47 @@ fn traversals_reach_layout() {
     assert_eq!(project.reduce(&format!("count({term}, 0)")), "4");
     assert_eq!(project.reduce(&format!("count(hush({term}), 0)")), "0");
     assert_eq!(project.run(&["reduce", "M", "-e", term, "--apply", "hush"]).ok(), "[  a, (a ), [ ]]\n");
+}
+
+#[test]
+fn a_production_that_only_adds_empty_members_counts_as_an_injection() {
+    let project = Project::module(
+        r#"exports sorts Id Call lexical syntax [a-z]+ -> Id  lexical restrictions Id -/- [a-z]
+        context-free syntax "F"(Id) -> Id  "*"? Id Id* -> Call
+        equations [rename] F(old) = new"#,
+    );
+    assert_eq!([project.reduce("F(old)"), project.reduce("old")], ["new", "old"]);
+}
+
+#[test]
+fn brackets_of_two_sorts_do_not_make_an_equation_ambiguous() {
+    let project = Project::module(
+        r#"exports sorts A E context-free syntax "a" -> A  A "+" A -> A  "(" A ")" -> A {bracket}
+        A -> E  "-" E -> E  "(" E ")" -> E {bracket}  f(A) -> E  variables "X" -> A
+        equations [double] f(X) = -(X + X)"#,
+    );
+    assert_eq!(project.reduce("f(a)"), "-a + a");
+}
+
+#[test]
+fn a_walk_along_a_token_may_pass_through_a_keyword() {
+    let project = Project::module(
+        r#"exports sorts Id lexical syntax [a-z]+ -> Id  "if" -> Id {reject}  lexical restrictions Id -/- [a-z]
+        context-free syntax "Last"(Id) -> Id  lexical variables "C" -> [a-z]  "C+" -> [a-z]+
+        equations [more] Last(id(C C+)) = Last(id(C+))  [one] Last(id(C)) = id(C)"#,
+    );
+    assert_eq!(project.reduce("Last(motif)"), "f");
+}
+
+#[test]
+fn built_ins_survive_the_renaming_of_literals() {
+    let project = Project::module(r#"imports basic/Integers["true" => "T" "-" => "minus"]"#);
+    assert_eq!([project.reduce("1 < 2"), project.reduce("(1 minus 3) * 2")], ["T", "minus 4"]);
+}
+
+#[test]
+fn the_formatters_work_over_a_users_own_numerals() {
+    let numerals = "module basic/NatCon exports sorts NatCon lexical syntax [0-9]+ -> NatCon lexical restrictions NatCon -/- [0-9]";
+    let project = Project::new(&[("basic/NatCon.sdf", numerals), ("a.pico", "begin declare; x:=1 end")]);
+    assert!(project.run(&["run", "format", "a.pico"]).ok().contains("\n  x := 1\n"));
 }

@@ -115,3 +115,10 @@ fn the_line_end_that_closes_a_file_needs_no_layout() {
         Project::new(&[("M.sdf", "module M exports sorts A context-free syntax \"a\" -> A"), ("input", "a\r\n")]);
     assert_eq!(project.run(&["parse", "M", "input", "--format", "text"]).ok(), "a\r\n");
 }
+
+#[test]
+fn sections_may_be_bracketed_or_empty_and_kernel_symbols_spaced() {
+    let project =
+        Project::module(r#"exports (/) (sorts S (syntax "a" -> < S -CF > {cons("a")})) context-free start-symbols S"#);
+    assert_eq!(project.ast("a"), "a");
+}

@@ -114,3 +114,27 @@ fn a_comment_that_is_never_closed_is_named() {
         .run(&["parse", "Steps", "-e", "do wait (* and so on done"])
         .says(1, &["<text>:1:9", "never closed"]);
 }
+
+#[test]
+fn a_fault_inside_a_token_is_pointed_at() {
+    let project = Project::module(r#"imports basic/StrCon exports sorts S context-free syntax "say" StrCon -> S"#);
+    let output = project.run(&["parse", "M", "-e", r#"say "a \q""#, "--message-format", "json"]);
+    output.says(1, &["if it starts a StrCon, that goes wrong here", r#""column":9"#]);
+}
+
+#[test]
+fn ill_formed_attributes_are_named_as_such() {
+    for attributes in [r#"{left cons("Add")}"#, "{left", r#"{left, cons("Add")"#] {
+        let project = Project::module(&format!("exports context-free syntax\nS \"+\" S -> S {attributes}\n\"a\" -> S"));
+        project.run(&["check", "M"]).says(1, &["attributes have `,` between them and end in `}`"]);
+    }
+}
+
+#[test]
+fn an_equation_with_two_places_for_its_equals_sign_asks_for_brackets() {
+    let project = Project::module(
+        r#"exports sorts E context-free syntax "a" -> E  E "=" E -> E {right}  f(E) -> E
+        equations [assign] f(a) = a = a"#,
+    );
+    project.run(&["check", "M"]).says(1, &["where the left side ends", "{bracket}"]);
+}

@@ -49,7 +49,10 @@ impl Engine {
     }
 
     pub fn reduce(&mut self, tree: Tree) -> Result<Normal<'_>, Diagnostic> {
-        let sort = self.run(|machine| machine.load(Arc::new(tree)))?;
+        let sort = self.run(|machine| {
+            let sort = machine.load(tree)?;
+            machine.check_tokens(machine.heap.root(0)).map(|()| sort)
+        })?;
         Ok(Normal { machine: &self.machine, sort })
     }
 
@@ -70,7 +73,7 @@ impl Engine {
             }
             for (tree, &wanted) in arguments.into_iter().zip(algebra.arguments(cons)) {
                 let place = tree.root().place();
-                let sort = machine.load(Arc::new(tree))?;
+                let sort = machine.load(tree)?;
                 if !machine.inject_top(wanted)? {
                     let (sort, wanted) = (algebra.name_of_sort(sort), algebra.name_of_sort(wanted));
                     return Err(Diagnostic::error(format!("this is a {sort}, and the function takes a {wanted}"))
@@ -80,6 +83,7 @@ impl Engine {
             }
             machine.construct(cons, Origin::NONE, 0)?;
             let (heap, result) = (&machine.heap, machine.heap.root(0));
+            machine.check_tokens(result)?;
             let is_call = |term: Term| heap.constructor(term) == cons;
             Ok(is_call(result) || matches!(result.view(), View::List) && result.elements().any(is_call))
         })?;

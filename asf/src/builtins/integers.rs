@@ -38,12 +38,10 @@ pub(super) fn apply(machine: &Machine, builtin: Builtin, arguments: &[Term]) -> 
     })))
 }
 
-fn integer(machine: &Machine, term: Term) -> Option<BigInt> {
+pub(super) fn integer(machine: &Machine, term: Term) -> Option<BigInt> {
     let (term, algebra) = (machine.core(term), &machine.specification.algebra);
     match term.children() {
-        &[magnitude]
-            if algebra.grammar.prefix_name(algebra.production(machine.heap.constructor(term))?) == Some("-") =>
-        {
+        &[magnitude] if algebra.is_named(algebra.production(machine.heap.constructor(term))?, "-") => {
             Some(-BigInt::from(machine.core(magnitude).natural()?))
         }
         _ => term.natural().map(BigInt::from),

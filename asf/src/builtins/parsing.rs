@@ -1,7 +1,5 @@
 //! Parsing while rewriting.
 
-use std::sync::Arc;
-
 use meta_env_sdf::format::read_asfix;
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::parser::Parser;
@@ -24,14 +22,15 @@ impl Machine {
             _ => string(self, argument),
         });
         let (Some((_, sort)), Some(text)) = (sort, text) else { return self.leave_made(None, result, base) };
-        let made = match self.read_tree(builtin, sort, text).map(Arc::new) {
+        let made = match self.read_tree(builtin, sort, text) {
             Err(errors) => Made::failure("parse-error", &errors.0),
-            Ok(tree) => {
-                self.load(tree.clone())?;
+            Ok(mut tree) => {
+                tree.trim_nodes();
                 let (text, root) = (tree.source().text(), tree.root().range());
                 let (before, after) =
                     (Made::Token(text[..root.start].to_owned()), Made::Token(text[root.end..].to_owned()));
                 let ambiguities = Made::Integer(tree.ambiguities().len().into());
+                self.load(tree)?;
                 Made::Named("parse-tree", vec![before, Made::Root(self.heap.depth() - 1), after, ambiguities])
             }
         };

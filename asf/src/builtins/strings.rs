@@ -38,7 +38,8 @@ pub(super) fn apply(machine: &Machine, builtin: Builtin, arguments: &[Term]) -> 
         return Ok(Some(Made::string(&text.replace(&pattern, &replacement))));
     }
     if let (Builtin::StringRepeat, &[text, times]) = (builtin, arguments)
-        && let (Some(token), Some(times)) = (quoted(machine, text), machine.core(times).small_natural())
+        && let (Some(token), Some(times)) =
+            (quoted(machine, text), super::integers::integer(machine, times).and_then(|times| times.to_biguint()))
     {
         let times = usize::try_from(times).unwrap_or(usize::MAX);
         machine.heap.afford(inside(token).len().saturating_mul(times))?;

@@ -124,9 +124,18 @@ impl Heap {
 
     /// Scanning the roots is paid for by a nursery that is large in proportion.
     fn empty_nursery(&self) {
-        let size = SMALLEST_NURSERY.max(4 * self.depth() * WORD).min(self.memory_limit / 8);
+        let size = SMALLEST_NURSERY.max(self.depth() * WORD).min(self.memory_limit / 8);
         self.registers.next.set(self.nursery.start());
         self.registers.limit.set(self.nursery.start() + size);
+    }
+
+    /// Puts off the next collection, which would only copy these bytes.
+    pub fn expect_survivors(&self, bytes: usize) {
+        if bytes > SMALLEST_NURSERY {
+            self.nursery.expect_heavy_use();
+            let limit = self.nursery.start() + (self.nursery_used() + bytes).min(self.memory_limit / 4);
+            self.registers.limit.update(|old| old.max(limit));
+        }
     }
 
     fn nursery_used(&self) -> usize {

@@ -6,10 +6,14 @@ use meta_env_sdf::grammar::{ProductionId, SymbolId};
 use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::{Kind, Node, NodeId, Tree};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Machine, Outcome, SourceNode};
 use crate::heap::{Origin, Part};
 use crate::specification::{Algebra, ConsId, Specification};
+
+/// More than the terms of a tree take, for each word of its nodes.
+const TERM_BYTES_PER_WORD: usize = 6;
 
 struct Load<'a> {
     specification: &'a Specification,
@@ -20,10 +24,12 @@ struct Load<'a> {
 
 impl Machine {
     /// Pushes the normal form of `tree`, and gives its sort.
-    pub(crate) fn load(&mut self, tree: Arc<Tree>) -> Outcome<SymbolId> {
+    pub(crate) fn load(&mut self, mut tree: Tree) -> Outcome<SymbolId> {
         let specification = self.specification.clone();
         self.check_loadable(&tree)?;
-        let source = self.sources.add(tree, specification.whole_grammar())?;
+        tree.trim_nodes();
+        self.heap.expect_survivors(tree.node_bound() * TERM_BYTES_PER_WORD);
+        let source = self.sources.add(Arc::new(tree), specification.whole_grammar())?;
         let root = source.root();
         let rewrites_layout = self.has_layout_equations();
         if rewrites_layout && root.tree_number() == 0 {
@@ -58,9 +64,10 @@ impl Machine {
             return match node.kind() {
                 Kind::Application(_) => {
                     let production = source.production().ok_or_else(|| unknown(source))?;
-                    match algebra.passes_through(production).then(|| argument_nodes(source).next()).flatten() {
+                    let inner = || node.members().find(|member| member.kind() != Kind::Literal);
+                    match algebra.passes_through(production).then(inner).flatten() {
                         Some(inner) => {
-                            source = inner;
+                            source = source.at(inner);
                             continue;
                         }
                         None => self.load_application(load, source, production),
@@ -77,11 +84,14 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
     fn load_application(&mut self, load: &mut Load, source: SourceNode, production: ProductionId) -> Outcome<bool> {
         let base = self.heap.depth();
         let mut is_intact = true;
-        for argument in argument_nodes(source) {
-            is_intact &= self.load_node(load, argument)?;
+        for member in source.node().members() {
+            if member.kind() != Kind::Literal {
+                is_intact &= self.load_node(load, source.at(member))?;
+            }
         }
         let cons = load.specification.algebra.of_production(production);
         let has_stayed = self.construct(cons, origin(source, is_intact), base)?;
@@ -102,7 +112,8 @@ impl Machine {
 
     /// Replaces the roots from `base` up by their list.
     pub(crate) fn gather(&mut self, cons: ConsId, origin: Origin, base: usize) -> Outcome {
-        let parts: Vec<Part> = self.heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
+        let parts: SmallVec<[Part; 8]> =
+            self.heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
         self.heap.leave(base, self.heap.concat(cons, origin, &parts)?);
         Ok(())
     }
@@ -128,10 +139,6 @@ impl Machine {
         load.ambiguities.insert(node.id(), self.heap.pin(self.heap.root(base)));
         Ok(())
     }
-}
-
-fn argument_nodes(source: SourceNode<'_>) -> impl Iterator<Item = SourceNode<'_>> {
-    source.node().members().filter(|member| member.kind() != Kind::Literal).map(move |member| source.at(member))
 }
 
 fn origin(source: SourceNode, is_intact: bool) -> Origin {

@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use meta_env_sdf::parser::TokenParsers;
 use meta_env_sdf::text::Diagnostic;
+use rustc_hash::FxHashSet;
 
 pub(crate) use layout::GapEdits;
 pub use limits::Limits;
@@ -95,6 +96,8 @@ pub(crate) struct Machine {
     /// By constructor.
     applications: Vec<Option<FunctionId>>,
     memo: memo::Table,
+    /// The tokens that lexical constructors have made, though their sorts reject them.
+    rejected_tokens: FxHashSet<(ConsId, String)>,
     routes: traverse::Routes,
 }
 
@@ -113,6 +116,7 @@ impl Machine {
             compiled: Vec::new(),
             applications: vec![None; specification.algebra.constructor_count()],
             memo: memo::Table::default(),
+            rejected_tokens: FxHashSet::default(),
             routes: traverse::Routes::default(),
             specification,
             settings,
@@ -124,6 +128,7 @@ impl Machine {
         self.heap.clear();
         self.sources.clear();
         self.world.reset();
+        self.rejected_tokens.clear();
         self.memo = memo::Table::default();
     }
 

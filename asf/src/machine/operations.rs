@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use meta_env_sdf::text::{Diagnostic, excerpt};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Machine, Outcome, Stop};
 use crate::compiler::Operation;
-use crate::heap::{Origin, Part, Term};
+use crate::heap::{Origin, Part, Term, View};
 use crate::printer;
 use crate::specification::ConsId;
 
@@ -79,19 +80,45 @@ impl Machine {
                     }
                 }
                 let algebra = &self.specification.algebra;
-                if !self.tokens.derives(algebra.lexical(algebra.result(*cons)), &spelt) {
-                    let sort = algebra.name_of_sort(algebra.result(*cons));
-                    return Err(Diagnostic::error(format!(
-                        "a lexical constructor made `{}`, which is not a {sort}",
-                        excerpt(&spelt, 60)
-                    ))
-                    .into());
+                let lexical = algebra.lexical(algebra.result(*cons));
+                if !self.tokens.derives(lexical, &spelt) {
+                    if !algebra.grammar.rejected(lexical).is_some_and(|rejected| self.tokens.derives(rejected, &spelt))
+                    {
+                        return Err(self.not_a_token(*cons, &spelt).into());
+                    }
+                    self.rejected_tokens.insert((*cons, spelt.clone()));
                 }
                 heap.token(*cons, Origin::NONE, &spelt)?
             }
             _ => Term::absent(),
         };
         heap.leave(base, result);
+        Ok(())
+    }
+
+    fn not_a_token(&self, cons: ConsId, text: &str) -> Diagnostic {
+        let algebra = &self.specification.algebra;
+        let sort = algebra.name_of_sort(algebra.result(cons));
+        Diagnostic::error(format!("a lexical constructor made `{}`, which is not a {sort}", excerpt(text, 60)))
+    }
+
+    /// A walk along an identifier may pass through a keyword, but the result must not hold one in its place.
+    pub(crate) fn check_tokens(&self, result: Term) -> Outcome {
+        let (mut to_visit, mut seen) = (vec![result], FxHashSet::default());
+        while let Some(term) = to_visit.pop().filter(|_| !self.rejected_tokens.is_empty()) {
+            let cons = self.heap.constructor(term);
+            match term.view() {
+                _ if !seen.insert(term.bits()) => {}
+                View::Node(children) => to_visit.extend(children),
+                View::List => to_visit.extend(term.elements()),
+                _ => {
+                    let token = (cons, term.text().unwrap_or_default().into_owned());
+                    if self.rejected_tokens.contains(&token) {
+                        return Err(self.not_a_token(cons, &token.1).note("a {reject} production excludes it").into());
+                    }
+                }
+            }
+        }
         Ok(())
     }
 

@@ -1,4 +1,7 @@
-//! Finds a place for the comments whose surroundings were rewritten away.
+//! Keeps comments with the code that they are about.
+//!
+//! A comment at the end of a line is about the token before it, and one on a line of its own about the token after it.
+//! It goes to that token if its gap was rewritten away, or if other moved code has taken that token's place.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,45 +9,148 @@ use std::ops::Range;
 use meta_env_sdf::grammar::Grammar;
 use meta_env_sdf::parser::TokenParsers;
 use meta_env_sdf::tree::{Kind, Node};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::edits::{Edit, ends_line, last_line};
 use super::output::{Copied, indentation_of};
 
-/// What to insert where in `output`. A comment stays with the code that it touched, or else with the code before it.
-pub(super) fn carried_over(
-    root: Node,
-    copied: &BTreeMap<usize, Copied>,
-    output: &str,
-    line_end: &str,
-    layout: &mut TokenParsers,
-) -> Vec<(usize, String)> {
-    let source = root.tree().source().text();
-    let place = |gap: Range<usize>| {
-        let text = &source[gap.clone()];
-        let (before, after) = (copied.range(..gap.start).next_back().map(|(_, before)| before), copied.get(&gap.end));
-        let ends_a_line = before.is_some_and(|before| before.source_end == gap.start)
-            && !text[..text.len() - text.trim_start().len()].contains('\n');
-        let at = match after.filter(|_| !ends_a_line) {
-            Some(after) => after.output.start,
-            None => before.map_or(0, |before| before.output.end),
-        };
-        let at = output.floor_char_boundary(at);
-        let comment = text.trim();
-        let needs_line_end = !layout.derives(Grammar::GAP, &format!("{comment} "))
-            || !layout.ends(Grammar::GAP, &format!("{comment} x"), 0).any(|end| end == comment.len() + 1);
-        (at, set_apart(comment, needs_line_end, &output[..at], &output[at..], line_end))
-    };
-    lost_comments(root, copied).into_iter().map(place).collect()
+/// A gap of the input with comments in it, that was copied on its own.
+pub(super) struct CopiedGap {
+    pub source: Range<usize>,
+    pub output: Range<usize>,
 }
 
-fn set_apart(comment: &str, needs_line_end: bool, before: &str, after: &str, line_end: &str) -> String {
-    let line = &before[before.rfind('\n').map_or(0, |at| at + 1)..];
-    let opening = if line.is_empty() || line.ends_with([' ', '\t']) { "" } else { " " };
-    let indentation = indentation_of(line);
-    let closing = match (needs_line_end || line == indentation, after.starts_with(char::is_whitespace)) {
-        (true, _) => format!("{line_end}{indentation}"),
-        (false, is_apart) => " ".repeat(usize::from(!is_apart)),
-    };
-    [opening, comment, &closing].concat()
+pub(super) struct Comments<'a> {
+    pub root: Node<'a>,
+    pub copied: &'a BTreeMap<usize, Copied>,
+    pub output: &'a str,
+    pub line_end: &'a str,
+    pub layout: &'a mut TokenParsers,
+}
+
+impl Comments<'_> {
+    pub fn edits(&mut self, gaps: &[CopiedGap]) -> Vec<Edit> {
+        let mut edits = self.displaced(gaps);
+        lost_comments(self.root, self.copied).into_iter().for_each(|gap| self.carry_over(gap, &mut edits));
+        edits
+    }
+
+    fn is_layout(&mut self, text: &str) -> bool {
+        self.layout.derives(Grammar::GAP, text)
+    }
+
+    fn needs_line_end(&mut self, comment: &str) -> bool {
+        !self.layout.ends(Grammar::GAP, &format!("{comment} x"), 0).any(|end| end == comment.len() + 1)
+    }
+
+    /// The length of the part of `gap` that is about the token before it, and not the line end after that.
+    fn trailing_length(&mut self, gap: &str) -> Option<usize> {
+        let first_line = gap.split_inclusive('\n').next()?;
+        (self.is_layout(first_line) && self.is_layout(&gap[first_line.len()..])).then(|| first_line.trim_end().len())
+    }
+
+    /// The start of the lines of comments that stand directly above the token after `gap`.
+    fn leading_start(&mut self, gap: &str, starts_file: bool) -> Option<usize> {
+        let lines = gap.split_inclusive('\n').skip(usize::from(!starts_file)).collect::<Vec<_>>();
+        let paragraph = lines.into_iter().rev().take_while(|line| !line.ends_with('\n') || !line.trim().is_empty());
+        let comments = gap[gap.len() - paragraph.map(str::len).sum::<usize>()..].trim_start();
+        (!comments.is_empty() && self.is_layout(comments)).then(|| gap.len() - comments.len())
+    }
+
+    fn displaced(&mut self, gaps: &[CopiedGap]) -> Vec<Edit> {
+        let (output, copied) = (self.output, self.copied);
+        let all = || copied.values().filter(|_| !gaps.is_empty());
+        let starts: FxHashSet<usize> = all().map(|copy| copy.output.start).collect();
+        let ends: FxHashSet<usize> = all().map(|copy| copy.output.end).collect();
+        let gap_at: FxHashMap<usize, &str> =
+            gaps.iter().map(|gap| (gap.output.start, &output[gap.output.clone()])).collect();
+        let mut edits = Vec::new();
+        for CopiedGap { source, output: place } in gaps {
+            let text = &output[place.clone()];
+            let before = copied.range(..source.start).next_back().filter(|(_, copy)| copy.source_end == source.start);
+            if let Some(at) = before.map(|(_, copy)| copy.output.end).filter(|_| ends.contains(&place.start))
+                && let Some(length) = self.trailing_length(text).filter(|&length| length > 0)
+                && (!self.needs_line_end(&text[..length])
+                    || ends_line(&output[at..])
+                    || gap_at.get(&at).is_some_and(|gap| gap.contains('\n') && self.trailing_length(gap).is_some()))
+            {
+                edits.push(Edit::deletion(place.start..place.start + length));
+                edits.push(Edit {
+                    needs_line_end: self.needs_line_end(&text[..length]),
+                    ..Edit::insertion(at, &text[..length])
+                });
+            }
+            if let Some(at) =
+                copied.get(&source.end).map(|copy| copy.output.start).filter(|_| starts.contains(&place.end))
+                && last_line(&output[..at]).trim().is_empty()
+                && let Some(start) = self.leading_start(text, source.start == 0)
+            {
+                let comments = &text[start..];
+                let comments = if last_line(comments).trim().is_empty() {
+                    [comments.trim_end(), self.line_end, last_line(&output[..at])].concat()
+                } else {
+                    comments.to_owned()
+                };
+                edits.extend([Edit::deletion(place.start + start..place.end), Edit::insertion(at, &comments)]);
+            }
+        }
+        edits
+    }
+
+    /// Without either of its tokens, a comment stays with the code before it.
+    fn carry_over(&mut self, gap: Range<usize>, edits: &mut Vec<Edit>) {
+        let source = self.root.tree().source().text();
+        let text = &source[gap.clone()];
+        let before = self.copied.range(..gap.start).next_back().map(|(_, before)| before);
+        let after_code = before.map_or(0, |before| before.output.end);
+        let before_code = self.copied.get(&gap.end).map(|after| after.output.start);
+        // A separator may stand between the code and its comment.
+        let follows_code = before.is_some_and(|before| {
+            let between = source.get(before.source_end..gap.start);
+            between.is_some_and(|between| between.len() <= 1 && !between.starts_with(char::is_alphanumeric))
+        });
+        let split = match self.trailing_length(text) {
+            Some(length) if follows_code => length,
+            None if follows_code && !ends_line(text) => text.len(),
+            _ => 0,
+        };
+        for (part, at) in [(0..split, after_code), (split..text.len(), before_code.unwrap_or(after_code))] {
+            let (at, comment) = (self.output.floor_char_boundary(at), text[part.clone()].trim());
+            let start = gap.start + part.end - text[part.clone()].trim_start().len();
+            if comment.is_empty() {
+                continue;
+            }
+            // Layout that depends on its column, such as a mark of continuation, can only stay as it is.
+            let is_comment = self.is_layout(comment) || self.is_layout(&[comment, self.line_end].concat());
+            let had_own_line = last_line(&source[..start]).trim().is_empty();
+            edits.push(if is_comment {
+                self.set_apart(comment, had_own_line, at)
+            } else {
+                Edit::insertion(at, &text[part])
+            });
+        }
+    }
+
+    fn set_apart(&mut self, comment: &str, had_own_line: bool, at: usize) -> Edit {
+        let (line, after) = (last_line(&self.output[..at]), &self.output[at..]);
+        let new_line = [self.line_end, indentation_of(line)].concat();
+        let (starts_line, needs_line_end) = (line.trim().is_empty(), self.needs_line_end(comment));
+        let opening = match () {
+            _ if had_own_line && needs_line_end && !starts_line => &new_line,
+            _ if line.is_empty() || line.ends_with([' ', '\t']) => "",
+            _ => " ",
+        };
+        let closing = match () {
+            _ if ends_line(after) => "",
+            _ if needs_line_end || starts_line => &new_line,
+            _ if after.starts_with(|c: char| c.is_whitespace() || ",;)]".contains(c)) => "",
+            _ => " ",
+        };
+        Edit {
+            needs_line_end: needs_line_end && closing.is_empty(),
+            ..Edit::insertion(at, &[opening, comment, closing].concat())
+        }
+    }
 }
 
 /// The gaps of the source that hold more than white space and have not been copied.

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use meta_env_sdf::grammar::{Grammar, SymbolId};
 use meta_env_sdf::syntax::Symbol;
-use meta_env_sdf::tree::NodeId;
+use meta_env_sdf::tree::{Kind, NodeId};
 
 use super::built::Piece;
 use super::output::{IndentId, ShiftId, TextId};
 use super::structure::Shape;
-use super::{Printer, Slot, Task};
+use super::{Printer, Slot, Style, Task};
 use crate::heap::Term;
 use crate::machine::{Position, SourceNode};
 
@@ -21,6 +21,8 @@ pub(super) struct List<'a> {
     stride: usize,
     /// The source list whose elements these replace one for one.
     source: Option<(SourceNode<'a>, Vec<NodeId>)>,
+    /// The list that stood here, if it had an element on each line.
+    model: Option<(SourceNode<'a>, Vec<NodeId>)>,
     /// The equation's joints, and the number of tasks in each.
     joints: (Vec<Joint>, usize),
     has_gaps: bool,
@@ -56,11 +58,24 @@ impl<'a> Printer<'a> {
             _ => None,
         });
         let joints = (joints.collect(), members.len());
+        let is_model = |home: &SourceNode| {
+            let (node, has_same_sort) = (home.node(), home.symbol().is_some_and(|own| self.algebra.sort(own) == sort));
+            let children = if source.is_none() && has_same_sort && node.kind() == Kind::List {
+                node.children()
+            } else {
+                Default::default()
+            };
+            children.get(stride).is_some_and(|second| {
+                node.tree().source().text()[children[0].range().end..second.range().start].contains('\n')
+            })
+        };
+        let model = slot.home.filter(|_| self.style == Style::Source).filter(is_model);
+        let model = model.map(|model| (model, model.node().children().iter().map(|child| child.id()).collect()));
         let slot = Slot { shift: slot.shift, ..Slot::of(self.algebra.element_of(sort).unwrap_or(sort)) };
         self.open(Shape::List(sort));
         if !elements.is_empty() {
             self.tasks.push(Task::Elements(
-                Rc::new(List { elements, sort, slot, stride, source, joints, has_gaps: gap.is_some(), anchor }),
+                Rc::new(List { elements, sort, slot, stride, source, model, joints, has_gaps: gap.is_some(), anchor }),
                 0,
             ));
         }
@@ -78,34 +93,57 @@ impl<'a> Printer<'a> {
         if index + 1 < list.elements.len() {
             self.tasks.push(Task::Elements(list.clone(), index + 1));
             match &list.source {
-                Some((source, children)) => {
-                    self.source_joint(&list, *source, &children[index * list.stride..][..=list.stride], list.slot.shift)
-                }
+                Some((source, children)) => self.source_joint(
+                    &list,
+                    *source,
+                    &children[index * list.stride..][..=list.stride],
+                    (list.slot.shift, true),
+                ),
                 None => self.new_joint(&list, index),
             }
         }
         self.term(list.elements[index], slot);
     }
 
-    /// `children` are two elements, and the separator between them if there is one.
-    fn source_joint(&mut self, list: &List, source: SourceNode<'a>, children: &[NodeId], shift: ShiftId) {
+    /// `children` are two elements, and the separator between them if there is one. Only an element's own joint brings
+    /// its comments.
+    fn source_joint(
+        &mut self,
+        list: &List,
+        source: SourceNode<'a>,
+        children: &[NodeId],
+        (shift, is_own): (ShiftId, bool),
+    ) {
         let node = |index: usize| source.node().tree().node(children[index]);
         for index in (1..children.len()).rev() {
             let gap = node(index - 1).range().end as u32..node(index).range().start as u32;
-            self.tasks.extend(list.has_gaps.then_some(Task::SourceGap(source, gap, shift)));
-            self.tasks.extend((index > 1).then(|| Task::Copy(source.at(node(index - 1)))));
+            let gap = if is_own { Task::SourceGap(source, gap, shift) } else { Task::BorrowedGap(source, gap, shift) };
+            self.tasks.extend(list.has_gaps.then_some(gap));
+            let separator = source.at(node(index - 1));
+            match separator.symbol() {
+                _ if index == 1 => {}
+                Some(symbol) if !is_own && separator.node().kind() == Kind::Literal => {
+                    self.tasks.push(Task::Literal(self.output.intern(separator.node().text()), symbol))
+                }
+                _ => self.tasks.push(Task::Copy(separator)),
+            }
         }
     }
 
     /// The joint after the element at `index`.
     fn new_joint(&mut self, list: &List<'a>, index: usize) {
-        if let Some((anchor, position)) =
+        if let Some((anchor, (position, is_own))) =
             list.anchor.and_then(|anchor| Some((anchor, self.nearest_joint(list, index)?)))
         {
             let first = position.list.with_id(position.siblings[0]).node();
             let (file, start) = (first.tree().source(), first.range().start);
             let shift = self.output.shift_to(&file.text()[file.line_around(start).start..start], anchor);
-            return self.source_joint(list, position.list, &position.siblings[position.index..][..=list.stride], shift);
+            return self.source_joint(
+                list,
+                position.list,
+                &position.siblings[position.index..][..=list.stride],
+                (shift, is_own),
+            );
         }
         let (joints, width) = &list.joints;
         let joint = joints.chunks((*width).max(1)).nth(if joints.len() == width * (list.elements.len() - 1) {
@@ -113,6 +151,13 @@ impl<'a> Printer<'a> {
         } else {
             0
         });
+        let breaks_line = |joint: &Joint| matches!(joint, Joint::Gap(_, Some(_)));
+        if let Some((model, children)) =
+            list.model.as_ref().filter(|_| !joint.is_some_and(|joint| joint.iter().any(breaks_line)))
+        {
+            let children = &children[(index * list.stride).min(children.len() - 1 - list.stride)..][..=list.stride];
+            return self.source_joint(list, *model, children, (list.slot.shift, false));
+        }
         self.tasks.extend(joint.into_iter().flatten().rev().map(|joint| match *joint {
             Joint::Literal(text, symbol) => Task::Literal(text, symbol),
             Joint::Gap(text, indentation) => Task::Gap(text, indentation),
@@ -120,15 +165,15 @@ impl<'a> Printer<'a> {
     }
 
     /// The joint that followed the element before, or else the one before the element after, or else another beside
-    /// them. It is given by the position of its first element.
-    fn nearest_joint(&self, list: &List<'a>, index: usize) -> Option<Position<'a>> {
-        [(index, 0), (index + 1, list.stride), (index, list.stride), (index + 1, 0)].into_iter().find_map(
-            |(element, back)| {
-                let position = self.source_of(list.elements[element])?.position()?;
-                let index =
-                    position.index.checked_sub(back).filter(|index| index + list.stride < position.siblings.len())?;
-                (self.algebra.sort(position.list.symbol()?) == list.sort).then_some(Position { index, ..position })
-            },
-        )
+    /// them. It is given by the position of its first element, and whether it is that element's own.
+    fn nearest_joint(&self, list: &List<'a>, index: usize) -> Option<(Position<'a>, bool)> {
+        let own = (index, 0);
+        [own, (index + 1, list.stride), (index, list.stride), (index + 1, 0)].into_iter().find_map(|(element, back)| {
+            let position = self.source_of(list.elements[element])?.position()?;
+            let index =
+                position.index.checked_sub(back).filter(|index| index + list.stride < position.siblings.len())?;
+            (self.algebra.sort(position.list.symbol()?) == list.sort)
+                .then_some((Position { index, ..position }, (element, back) == own))
+        })
     }
 }

@@ -7,8 +7,10 @@ mod brackets;
 mod built;
 mod comments;
 mod copied;
+mod edits;
 mod lists;
 mod output;
+mod spaces;
 mod structure;
 
 use std::ops::Range;
@@ -67,6 +69,8 @@ enum Task<'a> {
     Copy(SourceNode<'a>),
     /// Layout of the source that this node is in.
     SourceGap(SourceNode<'a>, Range<u32>, ShiftId),
+    /// The same without its comments, which belong elsewhere.
+    BorrowedGap(SourceNode<'a>, Range<u32>, ShiftId),
     /// Ends a node of the tree that is being built.
     Close(Shape, u32),
 }
@@ -86,8 +90,9 @@ struct Printer<'a> {
 /// The text of `term`.
 pub(crate) fn text(machine: &Machine, term: Term, style: Style) -> Outcome<String> {
     let mut printer = Printer::new(machine, style);
-    printer.print(term, printer.sort_of(term), usize::MAX)?;
-    Ok(printer.finish())
+    let sort = printer.sort_of(term);
+    printer.print(term, sort, usize::MAX)?;
+    Ok(printer.finish_exactly(term, sort))
 }
 
 /// The text of `term`, between the layout that the input has before and after its root, and whether it may read as
@@ -101,7 +106,7 @@ pub(crate) fn in_place_of_input(
     let mut printer = Printer::new(machine, style);
     printer.print_in_place(term, sort)?;
     let lacks_brackets = printer.lacks_brackets;
-    Ok((printer.finish(), lacks_brackets))
+    Ok((printer.finish_exactly(term, sort), lacks_brackets))
 }
 
 /// The start of `term`'s text, on one line, for a message.
@@ -202,6 +207,9 @@ impl<'a> Printer<'a> {
             }
             Task::SourceGap(source, range, shift) => {
                 self.output.copy_layout(source, range.start as usize..range.end as usize, shift)
+            }
+            Task::BorrowedGap(source, range, shift) => {
+                self.output.borrow_layout(source, range.start as usize..range.end as usize, shift)
             }
             Task::Close(shape, first) => {
                 self.structure
@@ -315,7 +323,12 @@ impl<'a> Printer<'a> {
     }
 
     fn finish(self) -> String {
+        self.output.finish(None).0
+    }
+
+    /// With every comment, if the style asks for that, and no space too many.
+    fn finish_exactly(self, term: Term, sort: SymbolId) -> String {
         let input = self.machine.sources.input().filter(|_| self.style == Style::Source);
-        self.output.finish(input)
+        spaces::without_needless(self.machine, self.output.grammar, (term, sort), self.output.finish(input))
     }
 }

@@ -1,6 +1,7 @@
 //! The text that is being printed: its tokens, the layout between them, and what has been copied from where.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::OccupiedEntry;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,7 +12,8 @@ use meta_env_sdf::parser::{Joints, TokenParsers};
 use meta_env_sdf::tree::{Kind, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::comments;
+use super::comments::{Comments, CopiedGap};
+use super::edits::{self, Edit};
 use crate::machine::SourceNode;
 
 index_type!(pub(super) TextId);
@@ -48,7 +50,7 @@ enum Last<'a> {
 
 pub(super) struct Output<'a> {
     text: String,
-    grammar: &'a Arc<Grammar>,
+    pub grammar: &'a Arc<Grammar>,
     line_end: &'static str,
     texts: IndexSet<Box<str>, FxBuildHasher>,
     /// The indentation to remove from each line, and that to add.
@@ -63,6 +65,8 @@ pub(super) struct Output<'a> {
     copied_up_to: Option<(u32, usize)>,
     /// The offset in the input that was copied last.
     pub cursor: usize,
+    /// Nothing after this offset in the input has been copied.
+    furthest: usize,
     layout: TokenParsers,
     joints: Option<Joints>,
     /// By literal and next character: whether they may glue, if that is known.
@@ -71,6 +75,7 @@ pub(super) struct Output<'a> {
     suspects: Vec<Range<usize>>,
     /// By its start in the input. Only kept if comments must be accounted for.
     copied: Option<BTreeMap<usize, Copied>>,
+    commented_gaps: Vec<CopiedGap>,
     /// What equations have made of gaps, by their tree and offset.
     pub edited_gaps: FxHashMap<(u32, usize), &'a str>,
     /// Whether the offsets of what has been written must stay as they are.
@@ -91,11 +96,13 @@ impl<'a> Output<'a> {
             gap_start: None,
             copied_up_to: None,
             cursor: 0,
+            furthest: 0,
             layout: TokenParsers::new(grammar),
             joints: None,
             may_glue: Vec::new(),
             suspects: Vec::new(),
             copied: tracks_comments.then(BTreeMap::new),
+            commented_gaps: Vec::new(),
             edited_gaps: FxHashMap::default(),
             keeps_offsets: false,
         }
@@ -157,7 +164,9 @@ impl<'a> Output<'a> {
         if range.end <= line.end {
             return ShiftId::NONE;
         }
-        let anchor = [true, false].map(|to_token| self.indentation(to_token, 0));
+        // The lines after a lone opening bracket are indented from the line that it stands on.
+        let opens_block = !file.text()[range.start..line.end].contains(char::is_alphanumeric);
+        let anchor = [!opens_block, false].map(|to_token| self.indentation(to_token, 0));
         self.shift_to(&file.text()[line.start..range.start], anchor)
     }
 
@@ -297,9 +306,8 @@ impl<'a> Output<'a> {
         let edited = self.edited_gaps.get(&(source.tree_number(), range.start)).filter(|_| !range.is_empty());
         text = edited.copied().unwrap_or(text);
         let is_repeated = self.has_copied(source, &range);
-        if is_repeated && !text.trim().is_empty() {
-            let last_line = text.rfind('\n').map(|at| &text[at - usize::from(text[..at].ends_with('\r'))..]);
-            text = last_line.map_or(" ", |line| &line[..line.len() - line.trim_start().len()]);
+        if is_repeated {
+            text = without_comments(text);
         }
         let is_continued = self.copied_up_to == Some((source.tree_number(), range.start));
         self.gap_start.get_or_insert(self.text.len());
@@ -312,12 +320,24 @@ impl<'a> Output<'a> {
         } else {
             self.push_shifted(text, shift)
         }
+        if self.copied.is_some() && source.tree_number() == 0 && !text.trim_ascii_start().is_empty() {
+            self.commented_gaps.push(CopiedGap { source: range.clone(), output: start..self.text.len() });
+        }
         // After an empty gap, only a token that came just before it in the source is known to be safe.
         let is_emptied = text.is_empty() && !range.is_empty();
         if is_continued || !range.is_empty() {
             self.note_copy(source, range, start);
         }
         self.copied_up_to.take_if(|_| is_emptied);
+    }
+
+    /// Layout like that of a source, for another place than its own.
+    pub fn borrow_layout(&mut self, source: SourceNode, range: Range<usize>, shift: ShiftId) {
+        let text = without_comments(&source.node().tree().source().text()[range]);
+        if self.make_way(text.contains('\n'), true) && !text.is_empty() {
+            self.push_shifted(text, shift);
+            self.copied_up_to = None;
+        }
     }
 
     /// Only lines that start outside a comment move, so that comments stay as they were written.
@@ -349,17 +369,28 @@ impl<'a> Output<'a> {
         }
         self.cursor = range.end;
         let is_repeated = self.has_copied(source, &range);
+        self.furthest = self.furthest.max(range.end);
         let Some(copied) = self.copied.as_mut().filter(|_| !is_repeated) else { return };
         let output = start..self.text.len();
-        match copied.range_mut(..range.start).next_back() {
-            Some((_, before)) if before.source_end == range.start && before.output.end == start => {
+        let is_last = copied.last_key_value().is_some_and(|(&last, _)| last < range.start);
+        let before = if is_last {
+            copied.last_entry().map(OccupiedEntry::into_mut)
+        } else {
+            copied.range_mut(..range.start).next_back().map(|(_, before)| before)
+        };
+        match before {
+            Some(before) if before.source_end == range.start && before.output.end == start => {
                 (before.source_end, before.output.end) = (range.end, output.end);
             }
             _ => drop(copied.insert(range.start, Copied { source_end: range.end, output })),
         }
     }
 
+    #[inline]
     fn has_copied(&self, source: SourceNode, range: &Range<usize>) -> bool {
+        if range.start >= self.furthest {
+            return false;
+        }
         let before_end = self
             .copied
             .as_ref()
@@ -372,30 +403,26 @@ impl<'a> Output<'a> {
         self.has_copied(source, &source.node().range())
     }
 
-    /// Adds the spaces that turn out to be needed, and the comments of `input` that have not been copied.
-    pub fn finish(mut self, input: Option<SourceNode>) -> String {
-        let mut insertions = match (input, &self.copied) {
-            (Some(input), Some(copied)) => {
-                comments::carried_over(input.node(), copied, &self.text, self.line_end, &mut self.layout)
-            }
-            _ => Vec::new(),
-        };
+    /// Adds the spaces that may be needed, and puts the comments of `input` in place. Gives the offsets of those spaces.
+    pub fn finish(mut self, input: Option<SourceNode>) -> (String, Vec<usize>) {
+        let mut edits = input.zip(self.copied.as_ref()).map_or(Vec::new(), |(input, copied)| {
+            let (output, line_end, layout) = (&self.text, self.line_end, &mut self.layout);
+            Comments { root: input.node(), copied, output, line_end, layout }.edits(&self.commented_gaps)
+        });
         if let Some(joints) = &mut self.joints {
             let glued = self.suspects.iter().filter(|token| joints.glues(&self.text[token.start..], token.len()));
-            insertions.extend(glued.map(|token| (token.end, " ".to_owned())));
+            edits.extend(glued.map(|token| Edit::insertion(token.end, " ")));
         }
-        if insertions.is_empty() {
-            return self.text;
-        }
-        insertions.sort_by_key(|&(at, _)| at);
-        let mut whole = String::with_capacity(self.text.len());
-        let mut done = 0;
-        for (at, inserted) in insertions {
-            whole.extend([&self.text[done..at], &inserted]);
-            done = at;
-        }
-        whole + &self.text[done..]
+        edits::apply(self.text, edits, self.line_end)
     }
+}
+
+fn without_comments(layout: &str) -> &str {
+    if layout.trim().is_empty() {
+        return layout;
+    }
+    let last_line = layout.rfind('\n').map(|at| &layout[at - usize::from(layout[..at].ends_with('\r'))..]);
+    last_line.map_or(&layout[layout.trim_end().len()..], |line| &line[..line.len() - line.trim_start().len()])
 }
 
 pub(super) fn indentation_of(line: &str) -> &str {

@@ -27,6 +27,8 @@ enum Count {
     /// Less for each lexical constructor with variables, more for each without.
     Constructors,
     Injections,
+    /// Nodes that only add empty members to another, and so are as good as injections.
+    Paddings,
     /// A traversal function could as well have traversed the injection.
     InjectedTraversals,
     UnlikelySorts,
@@ -35,7 +37,7 @@ enum Count {
 #[derive(Clone, Copy, Default)]
 struct Score {
     counts: [i64; Count::UnlikelySorts as usize + 1],
-    /// Equal for readings that differ only in where their layout is.
+    /// Equal for readings that differ only in where their layout and their brackets are.
     fingerprint: u64,
 }
 
@@ -85,15 +87,53 @@ impl<'a> Chooser<'a> {
         while node.kind() == Kind::Ambiguity {
             let best = self.best_readings(node);
             if best.len() > 1 && !self.tolerates_ties {
-                let sides: Vec<Node> = best.iter().map(|&reading| self.telling_part(reading, &best)).collect();
-                let mut error = explain_readings(&sides);
-                error.message.insert_str(0, "in an equation: ");
-                error.notes.retain(|note| !note.contains("--sort"));
-                return Err(error.note("a variable or a function of the intended sort also settles it"));
+                return Err(self.explain_tie(best));
             }
             node = best[0];
         }
         if node.kind() == Kind::Cycle { Err(node.explain_cycle()) } else { Ok(node) }
+    }
+
+    fn explain_tie(&mut self, mut readings: Vec<Node<'a>>) -> Diagnostic {
+        while let Some(parts) = self.differing_parts(&readings) {
+            readings = parts;
+        }
+        let operator = |reading: &Node<'a>| {
+            reading.members().nth(1).filter(|_| matches!(self.form(*reading), Some(Form::Relation { .. })))
+        };
+        let operators: Vec<Node> = readings.iter().filter_map(operator).collect();
+        if let Some([one, other]) = operators.array_windows().find(|[one, other]| one.range() != other.range()) {
+            return Diagnostic::error("in an equation: it is ambiguous where the left side ends")
+                .at(one.place(), "here")
+                .at(other.place(), "or here")
+                .note("put the side that holds the language's own operator in its {bracket} production");
+        }
+        let sides: Vec<Node> = readings.iter().map(|&reading| self.telling_part(reading, &readings)).collect();
+        let mut error = explain_readings(&sides);
+        error.message.insert_str(0, "in an equation: ");
+        error.notes.retain(|note| !note.contains("--sort"));
+        error.note("a variable or a function of the intended sort also settles it")
+    }
+
+    /// The member of each reading, if they have one production and differ in that member alone.
+    fn differing_parts(&mut self, readings: &[Node<'a>]) -> Option<Vec<Node<'a>>> {
+        let production = readings[0].production()?;
+        if readings.iter().any(|reading| reading.production() != Some(production)) {
+            return None;
+        }
+        let parts = |index: usize| readings.iter().filter_map(move |reading| reading.members().nth(index));
+        let differing: Vec<usize> = (0..readings[0].members().len())
+            .filter(|&index| {
+                let fingerprints: FxHashSet<u64> = parts(index).map(|part| self.score(part).fingerprint).collect();
+                fingerprints.len() > 1
+            })
+            .collect();
+        let [index] = differing[..] else { return None };
+        Some(
+            parts(index)
+                .map(|part| if part.kind() == Kind::Ambiguity { self.best_readings(part)[0] } else { part })
+                .collect(),
+        )
     }
 
     /// Of relations that differ in their sort, the left side; else the reading itself.
@@ -207,6 +247,10 @@ impl<'a> Chooser<'a> {
             score.counts.iter_mut().zip(part.counts).for_each(|(sum, count)| *sum = sum.saturating_add(count));
             score.fingerprint = FxBuildHasher.hash_one((score.fingerprint, part.fingerprint));
         }
+        if node.production().is_some_and(|id| self.syntax.grammar.is_bracket(id)) {
+            let inner = node.members().find(|member| member.kind() != Kind::Literal);
+            score.fingerprint = inner.map_or(score.fingerprint, |inner| self.score(inner).fingerprint);
+        }
         match self.form(node) {
             Some(form) => self.score_form(node, form, &mut score),
             None => self.score_term(node, &mut score),
@@ -220,7 +264,7 @@ impl<'a> Chooser<'a> {
         let preference =
             if node.kind() == Kind::Token { node.preference(&mut self.tokens) } else { production.preference };
         score.count(Count::Avoided, Preference::Neutral as i64 - preference as i64);
-        let Some(inner) = node.injected() else { return };
+        let Some(inner) = node.injected() else { return score.count(Count::Paddings, node.padded().is_some()) };
         let inner = inner.members().next().filter(|_| inner.kind() == Kind::Ambiguity).unwrap_or(inner);
         let is_injection = match production.role {
             Role::List { continues } => !continues && !grammar[inner.symbol()].is_list(),

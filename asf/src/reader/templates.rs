@@ -7,12 +7,12 @@ use crate::equation::{Indentation, Spelling, Template};
 
 pub(super) fn of_application(node: Node, members: &[SymbolId]) -> Template {
     let mut children = node.members().peekable();
-    let mut at = node.range().start;
+    let (mut at, last) = (node.range().start, text_end(node));
     let mut spellings: Vec<Spelling> = Vec::new();
     for member in members {
         match children.next_if(|_| !member.is_layout()) {
             Some(child) => {
-                at = child.range().end;
+                at = text_end(child).min(last);
                 spellings.push(if child.kind() == Kind::Literal {
                     Spelling::Text(child.text().to_owned())
                 } else {
@@ -20,7 +20,7 @@ pub(super) fn of_application(node: Node, members: &[SymbolId]) -> Template {
                 });
             }
             None => {
-                let end = children.peek().map_or(node.range().end, |next| next.range().start);
+                let end = children.peek().map_or(last, |next| next.range().start).min(last);
                 spellings.push(gap(node, std::mem::replace(&mut at, end), end));
             }
         }
@@ -32,16 +32,26 @@ pub(super) fn of_application(node: Node, members: &[SymbolId]) -> Template {
 pub(super) fn of_list(parts: &[Node], is_separated: bool) -> Template {
     let mut spellings = Vec::new();
     for (index, pair) in parts.windows(2).enumerate() {
-        spellings.push(gap(parts[0], pair[0].range().end, pair[1].range().start));
+        spellings.push(gap(parts[0], text_end(pair[0]), pair[1].range().start));
         spellings.extend((is_separated && index % 2 == 0).then(|| Spelling::Text(pair[1].text().to_owned())));
     }
     Template(spellings)
 }
 
+/// A node that ends in empty members takes in the layout after it, which is left out here.
+fn text_end(mut node: Node) -> usize {
+    while let Some(last) =
+        node.members().rfind(|member| !member.range().is_empty()).filter(|_| node.kind() != Kind::Cycle)
+    {
+        node = last;
+    }
+    node.range().end
+}
+
 /// A line that starts left of `anchor` was indented to suit the anchor's line, not the anchor.
 fn gap(anchor: Node, start: usize, end: usize) -> Spelling {
     let source = anchor.tree().source();
-    let text = source.text().get(start..end).unwrap_or_default();
+    let text = &without_remarks(source.text().get(start..end).unwrap_or_default());
     let lines = text.trim_end_matches([' ', '\t']);
     if !lines.ends_with('\n') {
         return Spelling::Gap(text.to_owned(), None);
@@ -51,6 +61,18 @@ fn gap(anchor: Node, start: usize, end: usize) -> Spelling {
     let column = width(&text[lines.len()..]);
     let from_line = Indentation::FromLine(column as i32 - width(indentation) as i32);
     Spelling::Gap(lines.to_owned(), Some(column.checked_sub(width(before)).map_or(from_line, Indentation::FromNode)))
+}
+
+/// A `%%` comment is about the equation, and no part of what it builds.
+fn without_remarks(layout: &str) -> String {
+    let mut lines: Vec<&str> = Vec::new();
+    for line in layout.split('\n') {
+        let is_remark = line.trim_start().starts_with("%%");
+        if !is_remark || lines.is_empty() {
+            lines.push(if is_remark { "" } else { line });
+        }
+    }
+    lines.join("\n")
 }
 
 fn width(text: &str) -> u32 {

@@ -204,10 +204,14 @@ impl Algebra {
 
     /// The production of exactly this sort that is written `name` or `name(…)`.
     pub fn production_named(&self, sort: SymbolId, name: &str, arity: usize) -> Option<ConsId> {
-        let is_wanted = |&&id: &&ProductionId| {
-            self.arguments[id.index()].len() == arity && self.grammar.prefix_name(id) == Some(name)
-        };
+        let is_wanted = |&&id: &&ProductionId| self.arguments[id.index()].len() == arity && self.is_named(id, name);
         self.productions(sort).iter().find(is_wanted).map(|&id| self.of_production(id))
+    }
+
+    /// A renaming can change how a production is written, but not its `cons`.
+    pub fn is_named(&self, production: ProductionId, name: &str) -> bool {
+        let cons = if name == "-" { "negative" } else { name };
+        self.grammar.prefix_name(production) == Some(name) || self.grammar[production].text_of("cons") == Some(cons)
     }
 
     /// Whether a term of sort `low` is also one of sort `high`.

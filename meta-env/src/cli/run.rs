@@ -170,7 +170,7 @@ impl Batch<'_> {
 
     fn process(&self, program: &Program, runner: &mut Runner) -> Result<Done, Diagnostics> {
         let source = Source::read(&program.path, self.options.encoding)?;
-        runner.always_reads_back = self.destination.stores();
+        runner.always_reads_back = !matches!(self.destination, Destination::Output);
         let (text, has_changed) = match runner.run(&source)? {
             Outcome::Messages(messages) => return Ok(Done { messages, ..Done::default() }),
             Outcome::Text(text) => (text, false),

@@ -1,6 +1,7 @@
 //! `parse` and `reduce`.
 
 use std::io::{self, BufWriter, Write};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -50,7 +51,8 @@ pub(super) fn reduce(
     rewriting: &Rewriting,
     reporter: &Reporter,
 ) -> Result<Status, Failure> {
-    let module = workspace.load(&input.module)?;
+    // Taking a large specification apart would only delay the exit.
+    let module = ManuallyDrop::new(workspace.load(&input.module)?);
     let function = function.map(|name| module.function(name, 1)).transpose()?;
     let mut reader = match (&function, &input.sort) {
         (Some(function), None) => function.reader(0),

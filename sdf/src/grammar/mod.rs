@@ -110,6 +110,8 @@ pub struct Grammar {
     constraints: IndexSet<Constraint, FxBuildHasher>,
     starts: Vec<Start>,
     aliases: Aliases,
+    /// By granularity.
+    pub(crate) kinds: [std::sync::OnceLock<std::sync::Arc<crate::tree::Kinds>>; 2],
 }
 
 impl Grammar {

@@ -14,7 +14,7 @@ const THE_END: &str = "the end of the text";
 
 impl Run<'_> {
     /// `possible` are the shifts that could have come at `offset`.
-    pub(super) fn syntax_error(&self, text: &Place, offset: usize, possible: &[Shift]) -> Diagnostic {
+    pub(super) fn syntax_error(&mut self, text: &Place, offset: usize, possible: &[Shift]) -> Diagnostic {
         let word = &self.text[offset..word_end(self.text, offset)];
         let found = if word.is_empty() { THE_END.to_owned() } else { describe_word(word) };
         let (expected, beginnings) = self.expectations(possible);
@@ -22,6 +22,10 @@ impl Run<'_> {
         let label =
             if expected.is_empty() { String::new() } else { format!("expected {}", enumerate(&expected, "or")) };
         error = error.at(text.source.place(offset..offset + word.len()), label);
+        if let Some((at, name)) = self.broken_token(offset, possible).filter(|&(at, _)| at > offset + word.len()) {
+            let end = at + self.text[at..].chars().next().filter(|&c| c != '\n' && c != '\r').map_or(0, char::len_utf8);
+            error = error.at(text.source.place(at..end), format!("if it starts a {name}, that goes wrong here"));
+        }
         if !beginnings.is_empty() {
             error = error.note(format!("that can start with {}", enumerate(&beginnings, "or")));
         }
@@ -35,6 +39,25 @@ impl Run<'_> {
             error = error.note("the grammar has no layout; import basic/Whitespace");
         }
         error
+    }
+
+    /// The expected token that gets furthest from `offset` before it fails, and where that is.
+    fn broken_token(&mut self, offset: usize, possible: &[Shift]) -> Option<(usize, String)> {
+        let mut broken = Vec::new();
+        for shift in possible.iter().filter(|shift| shift.below.is_some()) {
+            let Some(terminal) = self.tables.shifted(shift.state).map(|id| &self.tables.rules.terminals[id.index()])
+            else {
+                continue;
+            };
+            let symbol = terminal.symbol;
+            if let Some(regex) =
+                terminal.regex.filter(|_| matches!(self.tables.grammar[symbol].bare(), Symbol::Sort(..)))
+            {
+                let start = self.tables.scanner.start(vec![(0, regex)]);
+                broken.extend(self.tables.scanner.failure(start, self.text, offset).zip(self.describe(symbol)));
+            }
+        }
+        broken.into_iter().max()
     }
 
     /// The members that could come next, and the tokens with which those that are sorts can start.

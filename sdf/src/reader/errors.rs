@@ -15,6 +15,12 @@ impl Reader<'_> {
         let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
             return too_deep(place);
         };
+        if let Some(open) = open_attributes(&self.source.text()[..at]) {
+            return Diagnostic::error("syntax error in SDF: these attributes are ill-formed")
+                .at(self.source.place(open..open + 1), "")
+                .at(place, "noticed here")
+                .note("attributes have `,` between them and end in `}`");
+        }
         let mut expected: Vec<&str> = positives.iter().filter_map(|&rule| describe(rule)).collect();
         expected.sort_unstable();
         expected.dedup();
@@ -29,6 +35,14 @@ impl Reader<'_> {
             _ => diagnostic,
         }
     }
+}
+
+/// The `{` of attributes that are still open at the end of `text`.
+fn open_attributes(text: &str) -> Option<usize> {
+    let open = text.rfind(['{', '}']).filter(|&open| text[open..].starts_with('{'))?;
+    let line = &text[text[..open].rfind('\n').map_or(0, |at| at + 1)..open];
+    let has_result = line.rsplit_once("->").is_some_and(|(_, result)| !result.trim().is_empty());
+    (has_result && text[open + 1..].trim_start().starts_with(char::is_lowercase)).then_some(open)
 }
 
 fn describe(rule: Rule) -> Option<&'static str> {

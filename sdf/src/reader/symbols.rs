@@ -57,10 +57,11 @@ impl Reader<'_> {
                     None => Symbol::Sequence(members),
                 }
             }
+            Rule::start if pair.as_str() == "<Start>" => Symbol::sort("<Start>"),
             Rule::start => Symbol::Start,
             Rule::angled => match parts(&pair, Rule::level_mark).next().map(|mark| mark.as_str()) {
-                Some("-CF>") => symbols.remove(0).context_free(),
-                Some("-LEX>") => symbols.remove(0).lexical(),
+                Some(mark) if mark.starts_with("-CF") => symbols.remove(0).context_free(),
+                Some(mark) if mark.starts_with("-LEX") => symbols.remove(0).lexical(),
                 Some(_) => Symbol::Variable(Arc::new(symbols.remove(0).context_free())),
                 None => Symbol::Tuple(symbols),
             },

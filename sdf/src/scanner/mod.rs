@@ -98,6 +98,19 @@ impl Scanner {
         }
     }
 
+    /// The offset of the character at which a scan from `from` stops, unless it finds a token.
+    pub fn failure(&mut self, start: DfaState, text: &str, from: usize) -> Option<usize> {
+        let (mut row, mut at) = (start.0, from);
+        loop {
+            let (step, width) = self.step(row, text, at);
+            row = step.next >> 2;
+            if step.next & ACCEPTS != 0 || row == DfaState::DEAD.0 {
+                return Some(at).filter(|_| step.next & ACCEPTS == 0);
+            }
+            at += width;
+        }
+    }
+
     /// Whether a scan of `text` could go on into `next`, or end differently because of it.
     pub fn depends_on(&mut self, start: DfaState, text: &str, next: char) -> bool {
         let joined = format!("{text}{next}");

@@ -67,6 +67,6 @@ impl TreeBuilder {
 
     pub fn finish(self, source: &Arc<Source>, root: NodeId) -> Tree {
         let TreeBuilder { grammar, forest, unsettled } = self;
-        Tree { grammar, text: source.whole(), forest, root, granularity: Granularity::Tokens, unsettled }
+        Tree { unsettled, ..Tree::unfiltered(grammar, source.whole(), forest, root, Granularity::Tokens) }
     }
 }

@@ -91,6 +91,19 @@ impl Forest {
         }
     }
 
+    /// The node that was added after `node`, or the end of the forest.
+    pub fn after(&self, node: NodeId) -> NodeId {
+        NodeId::new(node.index() + HEAD + self.children(node).len())
+    }
+
+    pub fn set_end(&mut self, node: NodeId, end: u32) {
+        self.words[node.index() + 2] = end;
+    }
+
+    pub fn set_child(&mut self, node: NodeId, index: usize, child: NodeId) {
+        self.words[node.index() + HEAD + index] = child.0;
+    }
+
     pub fn drop_packing(&mut self) {
         (self.packed, self.packed_readings) = Default::default();
     }

@@ -4,8 +4,10 @@ mod ambiguity;
 mod builder;
 mod filter;
 mod forest;
+mod kind;
 mod relayout;
 mod smallest;
+mod trim;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,6 +17,8 @@ pub use builder::TreeBuilder;
 pub(crate) use filter::Filter;
 pub use forest::NodeId;
 pub(crate) use forest::{Forest, Tag};
+pub use kind::Kind;
+pub(crate) use kind::Kinds;
 pub use relayout::{check_same_tree, with_comments};
 pub use smallest::Extent;
 
@@ -29,7 +33,7 @@ pub struct Tree {
     text: Place,
     forest: Forest,
     root: NodeId,
-    granularity: Granularity,
+    kinds: Arc<Kinds>,
     /// The nodes with an ambiguity or a cycle in or below them.
     unsettled: rustc_hash::FxHashSet<NodeId>,
 }
@@ -42,7 +46,8 @@ impl Tree {
         root: NodeId,
         granularity: Granularity,
     ) -> Tree {
-        Tree { grammar, text, forest, root, granularity, unsettled: Default::default() }
+        let kinds = grammar.kinds[granularity as usize].get_or_init(|| Kinds::new(&grammar, granularity)).clone();
+        Tree { grammar, text, forest, root, kinds, unsettled: Default::default() }
     }
 
     /// The same tree, with more text around it.
@@ -77,22 +82,6 @@ impl Tree {
     }
 }
 
-/// What a node is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Literal,
-    /// A whole token, or the character of a class.
-    Token,
-    /// Its children are the members of its production, without layout.
-    Application(ProductionId),
-    /// Its children are its elements and separators. One of its own sort stands for several elements.
-    List,
-    /// Its children are the readings.
-    Ambiguity,
-    /// A place where a symbol derives itself without adding text.
-    Cycle,
-}
-
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree,
@@ -110,27 +99,20 @@ impl<'a> Node<'a> {
         self.tree
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn kind(self) -> Kind {
-        let Tree { grammar, forest, granularity, .. } = self.tree;
-        let is_coarse = *granularity == Granularity::Tokens;
+        let Tree { kinds, forest, .. } = self.tree;
         match forest.tag(self.id) {
-            Tag::Production(id) => match grammar[id].role {
-                _ if is_coarse && grammar.is_lexical(grammar[id].result) => {
-                    if grammar[grammar[id].result].is_literal() { Kind::Literal } else { Kind::Token }
-                }
-                Role::Token if is_coarse => Kind::Token,
-                Role::List { .. } => Kind::List,
-                _ => Kind::Application(id),
-            },
-            Tag::Terminal(symbol) if grammar[symbol].is_literal() => Kind::Literal,
-            Tag::Terminal(_) | Tag::Root => Kind::Token,
+            Tag::Production(id) => kinds.of_productions[id.index()],
+            Tag::Terminal(symbol) => kinds.of_terminals[symbol.index()],
+            Tag::Root => Kind::Token,
             Tag::Ambiguity => Kind::Ambiguity,
             Tag::Cycle => Kind::Cycle,
         }
     }
 
     /// The kernel symbol, as declared. Of an ambiguity, that of its first reading.
+    #[inline]
     pub fn symbol(self) -> SymbolId {
         match self.tree.forest.tag(self.id) {
             Tag::Production(id) => self.tree.grammar[id].sort,
@@ -139,6 +121,7 @@ impl<'a> Node<'a> {
         }
     }
 
+    #[inline]
     pub fn production(self) -> Option<ProductionId> {
         if let Tag::Production(id) = self.tree.forest.tag(self.id) { Some(id) } else { None }
     }
@@ -148,6 +131,7 @@ impl<'a> Node<'a> {
         self.tree.forest.start(self.id) as usize..self.tree.forest.end(self.id) as usize
     }
 
+    #[inline]
     pub fn text(self) -> &'a str {
         &self.tree.source().text()[self.range()]
     }
@@ -214,6 +198,13 @@ impl<'a> Node<'a> {
     pub fn injected(self) -> Option<Node<'a>> {
         self.tree.grammar.injected(self.production()?)?;
         self.members().next()
+    }
+
+    /// The only child with text, if that is no literal and the others are empty.
+    pub fn padded(self) -> Option<Node<'a>> {
+        let mut with_text = self.members().filter(|member| !member.range().is_empty());
+        let is_padded = matches!(self.kind(), Kind::Application(_)) && self.members().len() > 1;
+        with_text.next().filter(|only| is_padded && only.kind() != Kind::Literal && with_text.next().is_none())
     }
 
     /// Its `prefer` or `avoid`, looking through injections.

@@ -87,7 +87,7 @@ fn measure(node: Node, known: &mut FxHashMap<NodeId, Measure>) -> Measure {
         return measure;
     }
     let grammar = node.tree.grammar();
-    let children = node.children();
+    let children = node.padded().map_or_else(|| node.children(), |only| smallvec::smallvec![only]);
     let parts: Vec<Measure> = children.iter().map(|&child| crate::deep(|| measure(child, known))).collect();
     let total = |cost: fn(&Measure) -> u64| parts.iter().map(cost).fold(0, u64::saturating_add);
     let is_traversal = |node: Node| node.production().is_some_and(|id| grammar[id].has("traversal"));
