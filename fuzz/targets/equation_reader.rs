@@ -1,0 +1,33 @@
+//! Reads and checks the equations of a module, and runs its tests.
+#![no_main]
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use meta_env_asf::{Backend, Engine, Equations, Limits, Settings, Specification, check_equations};
+use meta_env_fuzz::{DIVIDER, load, show};
+use meta_env_sdf::modules::Modules;
+use meta_env_sdf::text::Diagnostics;
+
+fn run(modules: &Modules) -> Result<(), Diagnostics> {
+    let own = Arc::new(Equations::read(modules, modules.top())?);
+    let equations = |id| if id == modules.top() { Ok(own.clone()) } else { Equations::read(modules, id).map(Arc::new) };
+    let specification = Arc::new(Specification::link(modules, modules.top(), equations)?);
+    show(&check_equations(modules, modules.top(), &own, &specification));
+    let limits = Limits { steps: Some(500), memory: 64 << 20, time: Some(Duration::from_millis(200)) };
+    let settings = Settings { backend: Backend::Interpreter, limits, allows_commands: false };
+    let verdicts = Engine::new(&specification, settings)?.test();
+    Err(Diagnostics(verdicts.into_iter().filter_map(|verdict| verdict.failure).collect()))
+}
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    // Mutated tests must not write files.
+    let Some((sdf, asf)) =
+        text.split_once(DIVIDER).filter(|(sdf, _)| !sdf.contains("built-in") && !sdf.contains("utilities"))
+    else {
+        return;
+    };
+    if let Some(Err(errors)) = load(sdf, Some(asf)).map(|modules| run(&modules)) {
+        show(&errors.0);
+    }
+});
