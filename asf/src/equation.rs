@@ -109,24 +109,23 @@ impl Item {
 }
 
 impl Pattern {
-    pub fn parts(&self) -> Vec<&Pattern> {
-        match self {
-            Pattern::Variable { .. } => Vec::new(),
-            Pattern::Application { arguments, .. } => arguments.iter().collect(),
-            Pattern::List { items, .. } => items.iter().map(Item::pattern).collect(),
-            Pattern::Token { pieces, .. } => pieces
-                .iter()
-                .filter_map(|piece| if let Piece::Part(part) = piece { Some(part) } else { None })
-                .collect(),
-        }
+    pub fn parts(&self) -> impl DoubleEndedIterator<Item = &Pattern> {
+        let (arguments, items, pieces): (&[Pattern], &[Item], &[Piece]) = match self {
+            Pattern::Variable { .. } => (&[], &[], &[]),
+            Pattern::Application { arguments, .. } => (arguments, &[], &[]),
+            Pattern::List { items, .. } => (&[], items, &[]),
+            Pattern::Token { pieces, .. } => (&[], &[], pieces),
+        };
+        let inner = pieces.iter().filter_map(|piece| if let Piece::Part(part) = piece { Some(part) } else { None });
+        arguments.iter().chain(items.iter().map(Item::pattern)).chain(inner)
     }
 
     /// The pattern and all below it, from left to right.
     pub fn descendants(&self) -> impl Iterator<Item = &Pattern> {
-        let mut to_visit = vec![self];
+        let mut to_visit: smallvec::SmallVec<[&Pattern; 16]> = smallvec::smallvec![self];
         std::iter::from_fn(move || {
             let next = to_visit.pop()?;
-            to_visit.extend(next.parts().into_iter().rev());
+            next.parts().rev().for_each(|part| to_visit.push(part));
             Some(next)
         })
     }

@@ -32,11 +32,20 @@ impl Cache {
         Cache { folder: root.zip(build_name()).map(|(root, build)| root.join(build)) }
     }
 
+    /// The equations of `module`, if they need no reading.
+    pub fn known(&self, modules: &Modules, module: ModuleId) -> Option<Equations> {
+        load(&self.path(modules, module)?)
+    }
+
+    fn path(&self, modules: &Modules, module: ModuleId) -> Option<PathBuf> {
+        let folder = self.folder.as_ref().filter(|_| !modules[module].equations.is_empty())?;
+        Some(folder.join(format!("{:032x}", key(modules, module))))
+    }
+
     pub fn equations(&self, modules: &Modules, module: ModuleId) -> Result<Equations, Diagnostics> {
-        let Some(folder) = self.folder.as_ref().filter(|_| !modules[module].equations.is_empty()) else {
+        let Some((folder, path)) = self.folder.as_ref().zip(self.path(modules, module)) else {
             return Equations::read(modules, module);
         };
-        let path = folder.join(format!("{:032x}", key(modules, module)));
         if let Some(equations) = load(&path) {
             return Ok(equations);
         }

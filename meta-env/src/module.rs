@@ -12,6 +12,9 @@ use crate::Reader;
 use crate::cache::Cache;
 use crate::workspace::LIBRARY;
 
+/// Patterns are decoded recursively.
+const CACHE_STACK: usize = 64 << 20;
+
 /// A module with all that it imports. Its equations are read when they are first needed.
 ///
 /// ```
@@ -144,8 +147,28 @@ impl Module {
     }
 
     fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {
-        let link =
-            || Specification::link(&self.modules, self.modules.top(), |module| self.equations(module)).map(Arc::new);
+        let fetch_cached = || {
+            for id in self
+                .modules
+                .ids()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .rev()
+                .filter(|id| self.equations[id.index()].get().is_none())
+            {
+                self.cache
+                    .known(&self.modules, id)
+                    .into_iter()
+                    .for_each(|known| _ = self.equations[id.index()].set(Ok(Arc::new(known))));
+            }
+        };
+        let link = || {
+            std::thread::scope(|scope| {
+                // Linking fetches whatever this thread does not get to.
+                let _ = std::thread::Builder::new().stack_size(CACHE_STACK).spawn_scoped(scope, fetch_cached);
+                Specification::link(&self.modules, self.modules.top(), |module| self.equations(module)).map(Arc::new)
+            })
+        };
         self.specification.get_or_init(link).as_ref().map_err(Diagnostics::clone)
     }
 }

@@ -76,7 +76,7 @@ impl Compiler<'_> {
                 let rules = self.specification.rules_of(Head::Visit(family, sort));
                 let arity = rules
                     .first()
-                    .map_or(0, |rule| self.specification.rules[rule.index()].claim.left.unspliced().parts().len());
+                    .map_or(0, |rule| self.specification.rules[rule.index()].claim.left.unspliced().parts().count());
                 let mut plans = self.equations(rules, &mut values);
                 plans.push(declining(&mut values));
                 (arity, plans)

@@ -24,7 +24,7 @@ impl<'a> Planner<'a, '_> {
         let is_pure =
             |part: &Pattern| specification.constructor(part).is_some_and(|cons| !specification.has_effect(cons));
         let is_closed = specification.constructor(term).is_some_and(|cons| {
-            let is_leaf = term.parts().is_empty();
+            let is_leaf = term.parts().next().is_none();
             let is_worth_keeping = if is_leaf { specification.is_function(cons) } else { !self.runs_once };
             is_worth_keeping && !specification.algebra.is_transparent_cons(cons) && term.descendants().all(is_pure)
         });
@@ -152,7 +152,7 @@ impl<'a> Planner<'a, '_> {
         if let Some(text) = fixed_text(pieces) {
             return self.fixed_token(cons, text);
         }
-        let arguments = token.parts().into_iter().map(|part| deep(|| self.token(part))).collect();
+        let arguments = token.parts().map(|part| deep(|| self.token(part))).collect();
         let pieces =
             pieces.iter().map(|piece| if let Piece::Text(text) = piece { Some(text.clone()) } else { None }).collect();
         self.operate(Operation::Spell { cons, pieces }, arguments)
@@ -169,5 +169,5 @@ fn is_same_term(one: &Pattern, other: &Pattern) -> bool {
         }
         _ => return one == other,
     };
-    is_same_top && one.parts().into_iter().zip(other.parts()).all(|(one, other)| deep(|| is_same_term(one, other)))
+    is_same_top && one.parts().zip(other.parts()).all(|(one, other)| deep(|| is_same_term(one, other)))
 }

@@ -83,6 +83,13 @@ pub(super) unsafe fn extent(cell: Term, header: Header) -> (usize, Range<usize>)
     }
 }
 
+impl Header {
+    /// Of a list that is its own base.
+    pub fn packed_list(cons: ConsId, origin: Origin) -> Header {
+        Header::new(PACKED, cons, origin)
+    }
+}
+
 impl<'a> Term<'a> {
     #[inline]
     fn list_word(self, index: usize) -> u64 {
@@ -222,6 +229,30 @@ impl Heap {
         let origin = list.origin().rebuilt();
         let quick = self.sublist(list, range.clone(), origin, PATIENCE);
         quick.or_else(|| self.flatten(list).then(|| self.slice(list, range, origin))).ok_or(OutOfMemory)
+    }
+
+    /// Like a node, it is small enough to need no more than a poll.
+    #[inline]
+    pub fn short_list<'a>(
+        &'a self,
+        cons: ConsId,
+        origin: Origin,
+        elements: impl ExactSizeIterator<Item = Term<'a>>,
+    ) -> Term<'a> {
+        let length = elements.len();
+        assert!(length <= SHORT);
+        let cell = self.allocate(Header::packed_list(cons, origin), SLOTS - 1 + length);
+        let mut written = 0;
+        // SAFETY: the cell has just been allocated with these three words and `length` slots.
+        unsafe {
+            cell.slot(1).cast::<[u64; 3]>().write([Term::of_small(length as i64).0, cell.0, (SLOTS * WORD) as u64]);
+            for element in elements.take(length) {
+                cell.slot(SLOTS + written).write(element.0);
+                written += 1;
+            }
+        }
+        assert_eq!(written, length);
+        cell
     }
 
     /// The list of all `parts`.

@@ -6,9 +6,9 @@ use meta_env_sdf::grammar::{ProductionId, SymbolId};
 use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::{Kind, Node, NodeId, Tree};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::{Machine, Outcome, SourceNode};
+use crate::heap::list_layout::SHORT;
 use crate::heap::{Origin, Part};
 use crate::specification::{Algebra, ConsId, Specification};
 
@@ -20,6 +20,8 @@ struct Load<'a> {
     /// The pins of the ambiguities that have been loaded, which a forest shares.
     ambiguities: FxHashMap<NodeId, usize>,
     rewrites_layout: bool,
+    /// The children of the lists that are being loaded.
+    elements: Vec<NodeId>,
 }
 
 impl Machine {
@@ -36,7 +38,12 @@ impl Machine {
             self.normalize_outer_layout(root)?;
         }
         self.load_node(
-            &mut Load { specification: &specification, ambiguities: FxHashMap::default(), rewrites_layout },
+            &mut Load {
+                specification: &specification,
+                ambiguities: FxHashMap::default(),
+                rewrites_layout,
+                elements: Vec::new(),
+            },
             root,
         )?;
         Ok(specification.algebra.sort(root.symbol().ok_or_else(|| unknown(root))?))
@@ -64,7 +71,13 @@ impl Machine {
             return match node.kind() {
                 Kind::Application(_) => {
                     let production = source.production().ok_or_else(|| unknown(source))?;
-                    let inner = || node.members().find(|member| member.kind() != Kind::Literal);
+                    let inner = || {
+                        if algebra.is_transparent(production) {
+                            node.members().next()
+                        } else {
+                            node.members().find(|member| member.kind() != Kind::Literal)
+                        }
+                    };
                     match algebra.passes_through(production).then(inner).flatten() {
                         Some(inner) => {
                             source = source.at(inner);
@@ -102,9 +115,14 @@ impl Machine {
     fn load_list(&mut self, load: &mut Load, source: SourceNode, cons: ConsId) -> Outcome<bool> {
         let base = self.heap.depth();
         let mut is_intact = true;
-        for element in source.node().elements() {
-            is_intact &= self.load_node(load, source.at(element))?;
+        let node = source.node();
+        let first = load.elements.len();
+        node.for_children_backwards(|child| load.elements.push(child.id()));
+        let stride = 1 + usize::from(load.elements.len() - first > 1 && node.is_separated());
+        for index in (first..load.elements.len()).rev().step_by(stride) {
+            is_intact &= self.load_node(load, source.with_id(load.elements[index]))?;
         }
+        load.elements.truncate(first);
         self.gather(cons, origin(source, is_intact), base)?;
         is_intact &= !(load.rewrites_layout && self.normalize_layout()?);
         Ok(self.normalize_top(cons)? && is_intact)
@@ -112,8 +130,12 @@ impl Machine {
 
     /// Replaces the roots from `base` up by their list.
     pub(crate) fn gather(&mut self, cons: ConsId, origin: Origin, base: usize) -> Outcome {
-        let parts: SmallVec<[Part; 8]> =
-            self.heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
+        let heap = &self.heap;
+        if heap.depth() - base <= SHORT && heap.roots_from(base).all(|element| heap.constructor(element) != cons) {
+            heap.leave(base, heap.short_list(cons, origin, heap.roots_from(base)));
+            return Ok(());
+        }
+        let parts: Vec<Part> = self.heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
         self.heap.leave(base, self.heap.concat(cons, origin, &parts)?);
         Ok(())
     }

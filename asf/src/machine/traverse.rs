@@ -21,6 +21,8 @@ use crate::traversal::Strategy;
 struct Route {
     visits: Vec<Option<FunctionId>>,
     is_worth_entering: Vec<bool>,
+    /// Whether a sort that is injected into this one has equations.
+    has_visits_below: Vec<bool>,
 }
 
 #[derive(Default)]
@@ -62,8 +64,11 @@ impl Machine {
         let specification = &self.specification;
         let find = || {
             let graph = &*graph.get_or_insert_with(|| holders(&specification.algebra));
-            let mut route =
-                Route { visits: vec![None; graph.node_count()], is_worth_entering: vec![false; graph.node_count()] };
+            let mut route = Route {
+                visits: vec![None; graph.node_count()],
+                is_worth_entering: vec![false; graph.node_count()],
+                has_visits_below: Vec::new(),
+            };
             let mut search = Dfs::empty(graph);
             for sort in specification.algebra.grammar.symbol_ids() {
                 if !specification.rules_of(Head::Visit(family, sort)).is_empty() {
@@ -77,6 +82,9 @@ impl Machine {
             if route.visits[Grammar::LAYOUT.index()].is_some() {
                 route.is_worth_entering.fill(true);
             }
+            let has_visits_below =
+                |sort| specification.algebra.below(sort)[1..].iter().any(|low| route.visits[low.index()].is_some());
+            route.has_visits_below = specification.algebra.grammar.symbol_ids().map(has_visits_below).collect();
             Arc::new(route)
         };
         by_family.entry(family).or_insert_with(find).clone()
@@ -105,7 +113,20 @@ impl Machine {
     /// Traverses the term in `slot` as a node of `sort`, and tells whether an equation applied in it.
     #[inline(always)]
     fn visit(&mut self, walk: &Walk, slot: usize, sort: SymbolId) -> Outcome<bool> {
-        if walk.route.is_worth_entering[sort.index()] { self.enter(walk, slot, sort) } else { Ok(false) }
+        let route = walk.route;
+        // Most terms are tokens, constants or empty lists.
+        let is_dead_end = || {
+            let term = self.heap.root(slot);
+            route.visits[sort.index()].is_none()
+                && !route.has_visits_below[sort.index()]
+                && match term.view() {
+                    View::List => term.length() == 0,
+                    _ => {
+                        !route.is_worth_entering[walk.specification.algebra.result(self.heap.constructor(term)).index()]
+                    }
+                }
+        };
+        if route.is_worth_entering[sort.index()] && !is_dead_end() { self.enter(walk, slot, sort) } else { Ok(false) }
     }
 
     fn enter(&mut self, walk: &Walk, slot: usize, sort: SymbolId) -> Outcome<bool> {
@@ -157,7 +178,11 @@ impl Machine {
         let algebra = &walk.specification.algebra;
         let term = self.heap.root(slot);
         let cons = self.heap.constructor(term);
-        if let Some(injection) = algebra.step_down(sort, algebra.result(cons)) {
+        let own = algebra.result(cons);
+
+        if walk.route.has_visits_below[sort.index()]
+            && let Some(injection) = algebra.step_down(sort, own)
+        {
             return self.visit(walk, slot, algebra.arguments(algebra.of_production(injection))[0]);
         }
         match term.view() {

@@ -1,4 +1,4 @@
-//! Reading and splitting flat lists, in line.
+//! Reading and splitting flat lists, and building short ones, in line.
 
 use std::mem::offset_of;
 
@@ -9,8 +9,16 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use super::runtime;
 use super::translate::Translator;
 use crate::compiler::Operation;
-use crate::heap::list_layout::{BASE, LENGTH, OFFSET, SLICE};
-use crate::heap::{Registers, layout};
+use crate::heap::list_layout::{BASE, LENGTH, OFFSET, SHORT, SLICE, SLOTS};
+use crate::heap::{Header, Registers, layout};
+
+/// A list of more parts than this is left to the machine.
+const MOST_PARTS: usize = 6;
+
+enum Part {
+    Element(Value),
+    Stretch { first: Value, bytes: Value },
+}
 
 impl Translator<'_, '_> {
     pub(super) fn length(&mut self, list: Value) -> Value {
@@ -59,10 +67,71 @@ impl Translator<'_, '_> {
 
     /// `None` if the operation has no quick case.
     pub(super) fn list_operation(&mut self, operation: &Operation, arguments: &[Value]) -> Option<Value> {
-        let (Operation::Stretch, &[list, from, to]) = (operation, arguments) else { return None };
         let slow =
             |translator: &mut Self| translator.aside(|translator, top| translator.operate(operation, arguments, top));
-        Some(self.either(|translator, rare| translator.slice(list, from, to, rare), slow))
+        match (operation, arguments) {
+            (Operation::Stretch, &[list, from, to]) => {
+                Some(self.either(|translator, rare| translator.slice(list, from, to, rare), slow))
+            }
+            (Operation::Concat { cons, origin, is_stretch }, _) if is_stretch.len() <= MOST_PARTS => {
+                let header = Header::packed_list(*cons, *origin);
+                Some(self.either(|translator, rare| translator.short_list(header, is_stretch, arguments, rare), slow))
+            }
+            _ => None,
+        }
+    }
+
+    fn short_list(&mut self, header: Header, is_stretch: &[bool], mut arguments: &[Value], rare: Block) -> Value {
+        let is_time = self.is_time_to_collect();
+        self.leave_if(is_time, rare);
+        let mut size = self.word(8 * is_stretch.iter().filter(|&&is_stretch| !is_stretch).count() as u64);
+        let mut parts = Vec::new();
+        for &is_stretch in is_stretch {
+            let own;
+            (own, arguments) = arguments.split_at(if is_stretch { 3 } else { 1 });
+            let &[list, from, to] = own else {
+                parts.push(Part::Element(own[0]));
+                continue;
+            };
+            let ((base, offset), difference) = (self.locate(list, from, rare), self.builder.ins().isub(to, from));
+            let (first, bytes) = (self.builder.ins().iadd(base, offset), self.builder.ins().ishl_imm_s(difference, 2));
+            size = self.builder.ins().iadd(size, bytes);
+            parts.push(Part::Stretch { first, bytes });
+        }
+        let is_long = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, size, 8 * SHORT as i64);
+        self.leave_if(is_long, rare);
+        let (cell, doubled) = (self.register(offset_of!(Registers, next)), self.builder.ins().ushr_imm_s(size, 2));
+        let (header, length, offset) =
+            (self.word(header.bits()), self.builder.ins().iadd_imm_s(doubled, 1), self.word(8 * SLOTS as u64));
+        [(0, header), (LENGTH, length), (BASE, cell), (OFFSET, offset)]
+            .into_iter()
+            .for_each(|(word, value)| self.store(cell, word, value));
+        let first = self.builder.ins().iadd(cell, offset);
+        let next = parts.into_iter().fold(first, |slot, part| self.put(slot, part));
+        self.set_register(offset_of!(Registers, next), next);
+        cell
+    }
+
+    /// Writes `part` from `slot` on, and gives the slot after it.
+    fn put(&mut self, slot: Value, part: Part) -> Value {
+        let (first, bytes) = match part {
+            Part::Element(element) => {
+                self.store(slot, 0, element);
+                return self.builder.ins().iadd_imm_s(slot, 8);
+            }
+            Part::Stretch { first, bytes } => (first, bytes),
+        };
+        let (round, done) = (self.builder.create_block(), self.builder.create_block());
+        let left = self.builder.append_block_param(round, I64);
+        self.builder.ins().brif(bytes, round, &[bytes.into()], done, &[]);
+        self.builder.switch_to_block(round);
+        let left = self.builder.ins().iadd_imm_s(left, -8);
+        let (source, target) = (self.builder.ins().iadd(first, left), self.builder.ins().iadd(slot, left));
+        let element = self.load(source, 0);
+        self.store(target, 0, element);
+        self.builder.ins().brif(left, round, &[left.into()], done, &[]);
+        self.builder.switch_to_block(done);
+        self.builder.ins().iadd(slot, bytes)
     }
 
     fn slice(&mut self, list: Value, from: Value, to: Value, rare: Block) -> Value {

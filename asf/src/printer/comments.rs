@@ -31,8 +31,30 @@ pub(super) struct Comments<'a> {
 impl Comments<'_> {
     pub fn edits(&mut self, gaps: &[CopiedGap]) -> Vec<Edit> {
         let mut edits = self.displaced(gaps);
-        lost_comments(self.root, self.copied).into_iter().for_each(|gap| self.carry_over(gap, &mut edits));
+        let holes = self.holes();
+        lost_comments(self.root, self.copied, &holes).into_iter().for_each(|gap| self.carry_over(gap, &mut edits));
         edits
+    }
+
+    /// The stretches of the source that have not been copied and may hold a comment.
+    fn holes(&mut self) -> Vec<Range<usize>> {
+        const WORTH_SEARCHING: usize = 40;
+        let (source, whole) = (self.root.tree().source().text(), self.root.range());
+        let starts = [whole.start].into_iter().chain(self.copied.values().map(|copy| copy.source_end));
+        let ends = self.copied.keys().copied().chain([whole.end]);
+        let mut may_hold_comment = |hole: &Range<usize>| {
+            let text = &source[hole.clone()];
+            let starts_comment = |(index, _)| {
+                let at = hole.start + index;
+                self.layout.ends(Grammar::GAP, source, at).any(|end| !source[at..end].trim().is_empty())
+            };
+            text.len() > WORTH_SEARCHING || text.char_indices().any(starts_comment)
+        };
+        starts
+            .zip(ends)
+            .map(|(start, end)| start..end)
+            .filter(|hole| !hole.is_empty() && may_hold_comment(hole))
+            .collect()
     }
 
     fn is_layout(&mut self, text: &str) -> bool {
@@ -154,16 +176,19 @@ impl Comments<'_> {
 }
 
 /// The gaps of the source that hold more than white space and have not been copied.
-fn lost_comments(root: Node, copied: &BTreeMap<usize, Copied>) -> Vec<Range<usize>> {
+fn lost_comments(root: Node, copied: &BTreeMap<usize, Copied>, holes: &[Range<usize>]) -> Vec<Range<usize>> {
     let source = root.tree().source().text();
     let is_copied = |range: &Range<usize>| {
         copied.range(..=range.start).next_back().is_some_and(|(_, copied)| copied.source_end >= range.end)
+    };
+    let has_hole = |range: Range<usize>| {
+        holes.get(holes.partition_point(|hole| hole.end <= range.start)).is_some_and(|hole| hole.start < range.end)
     };
     let mut lost = Vec::new();
     let mut to_visit = vec![root];
     while let Some(node) = to_visit.pop() {
         match node.kind() {
-            _ if node.range().is_empty() || is_copied(&node.range()) => {}
+            _ if node.range().is_empty() || !has_hole(node.range()) => {}
             Kind::Token | Kind::Literal | Kind::Cycle => {}
             Kind::Ambiguity => to_visit.extend(node.members().next()),
             Kind::Application(_) | Kind::List => {

@@ -15,6 +15,7 @@ pub(super) enum Member<'a> {
 }
 
 /// The members of an application, from the last to the first.
+#[inline(always)]
 pub(super) fn members_backwards(source: SourceNode<'_>) -> impl Iterator<Item = Member<'_>> {
     let node = source.node();
     let members = node.production().map_or(&[][..], |production| &node.tree().grammar()[production].members);

@@ -85,9 +85,12 @@ impl<'a> Printer<'a> {
         self.machine.sources.node(term.origin())
     }
 
-    pub(super) fn next_element(&mut self, list: Rc<List<'a>>, index: usize) {
-        let mut slot = list.slot;
+    pub(super) fn next_element(&mut self, list: Rc<List<'a>>, mut index: usize) {
+        let (mut slot, mut copied) = (list.slot, 0);
         if let Some((source, children)) = &list.source {
+            let homes = children[index * list.stride..].iter().step_by(list.stride).map(|&id| source.with_id(id));
+            copied = self.copy_untouched(list.elements[index..].iter().copied().zip(homes), slot.shift);
+            index += copied.saturating_sub(1);
             (slot.home, slot.is_at_home) = (Some(source.with_id(children[index * list.stride])), true);
         }
         if index + 1 < list.elements.len() {
@@ -102,7 +105,9 @@ impl<'a> Printer<'a> {
                 None => self.new_joint(&list, index),
             }
         }
-        self.term(list.elements[index], slot);
+        if copied == 0 {
+            self.term(list.elements[index], slot);
+        }
     }
 
     /// `children` are two elements, and the separator between them if there is one. Only an element's own joint brings

@@ -67,6 +67,7 @@ enum Task<'a> {
     Gap(TextId, Option<IndentId>),
     /// A node as its source has it.
     Copy(SourceNode<'a>),
+
     /// Layout of the source that this node is in.
     SourceGap(SourceNode<'a>, Range<u32>, ShiftId),
     /// The same without its comments, which belong elsewhere.
@@ -202,9 +203,10 @@ impl<'a> Printer<'a> {
             }
             Task::Gap(text, indentation) => self.output.gap(text, indentation),
             Task::Copy(source) => {
-                let range = self.output.copy(source);
+                let range = self.output.copy(source.node().range().start, source);
                 source.symbol().into_iter().for_each(|symbol| self.leaf(symbol, range.clone()));
             }
+
             Task::SourceGap(source, range, shift) => {
                 self.output.copy_layout(source, range.start as usize..range.end as usize, shift)
             }
@@ -235,6 +237,11 @@ impl<'a> Printer<'a> {
     }
 
     fn term(&mut self, term: Term<'a>, mut slot: Slot<'a>) {
+        if slot.is_at_home
+            && slot.home.is_some_and(|home| self.copy_untouched([(term, home)].into_iter(), slot.shift) > 0)
+        {
+            return;
+        }
         let origin = self.machine.sources.plain(term.origin());
         let source = self.machine.sources.node(origin);
         slot.home = slot.home.map(|home| self.past_injections(home));
@@ -277,6 +284,23 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Copies `terms` in one piece for as long as each is untouched at its home, and tells how many that was.
+    fn copy_untouched(&mut self, terms: impl Iterator<Item = (Term<'a>, SourceNode<'a>)>, shift: ShiftId) -> usize {
+        let is_untouched = |&(term, home): &(Term, SourceNode<'a>)| {
+            term.origin() == Origin::Source(self.past_injections(home).number()) && !home.node().range().is_empty()
+        };
+        let mut run = terms.take_while(is_untouched).map(|(_, home)| home);
+        let Some(first) = run
+            .next()
+            .filter(|&first| self.structure.is_none() && shift == ShiftId::NONE && self.output.is_fresh_from(first))
+        else {
+            return 0;
+        };
+        let (count, last) = run.fold((1, first), |(count, _), home| (count + 1, home));
+        self.output.copy(first.node().range().start, last);
+        count
+    }
+
     fn term_with_source(&mut self, term: Term<'a>, source: SourceNode<'a>, is_untouched: bool, slot: Slot<'a>) {
         let is_verbatim = is_untouched
             && self.structure.is_none()
@@ -303,8 +327,8 @@ impl<'a> Printer<'a> {
     }
 
     fn past_injections(&self, mut source: SourceNode<'a>) -> SourceNode<'a> {
-        while let (Kind::Application(_), Some(inner)) = (source.node().kind(), source.node().injected())
-            && source.production().is_some_and(|production| self.algebra.is_transparent(production))
+        while source.production().is_some_and(|production| self.algebra.is_transparent(production))
+            && let (Kind::Application(_), Some(inner)) = (source.node().kind(), source.node().members().next())
         {
             source = source.at(inner);
         }

@@ -201,15 +201,17 @@ impl<'a> Output<'a> {
         self.end_token(start, Last::Token { start })
     }
 
-    pub fn copy(&mut self, source: SourceNode<'a>) -> Range<usize> {
-        let node = source.node();
-        if self.is_at_empty_gap() && self.copied_up_to != Some((source.tree_number(), node.range().start)) {
-            self.join(node.text());
+    /// Copies the source from the offset `from` to the end of `last`.
+    pub fn copy(&mut self, from: usize, last: SourceNode<'a>) -> Range<usize> {
+        let whole = from..last.node().range().end;
+        let text = &last.node().tree().source().text()[whole.clone()];
+        if self.is_at_empty_gap() && self.copied_up_to != Some((last.tree_number(), from)) {
+            self.join(text);
         }
         let start = self.text.len();
-        self.text.push_str(node.text());
-        let range = self.end_token(start, Last::Of(source));
-        self.note_copy(source, node.range(), start);
+        self.text.push_str(text);
+        let range = self.end_token(start, Last::Of(last));
+        self.note_copy(last, whole, start);
         range
     }
 
@@ -397,6 +399,12 @@ impl<'a> Output<'a> {
             .filter(|_| source.tree_number() == 0)
             .and_then(|copied| copied.range(..range.end).next_back());
         before_end.is_some_and(|(_, copied)| copied.source_end > range.start)
+    }
+
+    /// Whether all from the start of `source` on is still to be copied, and as it was written.
+    #[inline]
+    pub fn is_fresh_from(&self, source: SourceNode) -> bool {
+        source.node().range().start >= self.furthest && self.edited_gaps.is_empty()
     }
 
     pub fn has_copied_part_of(&self, source: SourceNode) -> bool {

@@ -155,6 +155,11 @@ struct Loader {
     errors: Vec<Diagnostic>,
 }
 
+type Reading = Result<Vec<Module>, Diagnostic>;
+
+const WORTH_A_THREAD: usize = 4;
+const READER_STACK: usize = 64 << 20;
+
 impl Loader {
     fn add(&mut self, name: String, mut module: Module) -> Result<ModuleId, Diagnostic> {
         aliases::expand_own(&mut module)?;
@@ -164,9 +169,13 @@ impl Loader {
     }
 
     fn follow_imports(&mut self, importer: ModuleId, finder: &(impl Finder + ?Sized)) {
-        for import in self.graph[importer].module.imports.clone() {
-            let found =
-                self.known.get(&import.module).copied().map_or_else(|| self.read(&import, finder).map(Some), Ok);
+        let imports = self.graph[importer].module.imports.clone();
+        let mut read = self.read_new(&imports, finder);
+        for import in imports {
+            let found = match self.known.get(&import.module) {
+                Some(&known) => Ok(known),
+                None => self.take(&import, read.remove(&import.module), finder).map(Some),
+            };
             match found {
                 Ok(Some(imported)) => {
                     self.errors.extend(check_arguments(&import, &self.graph[imported].module));
@@ -182,13 +191,38 @@ impl Loader {
         }
     }
 
-    fn read(&mut self, import: &Import, finder: &(impl Finder + ?Sized)) -> Result<ModuleId, Diagnostic> {
+    /// Reads the modules that are imported for the first time; on two threads if they are many.
+    fn read_new(&self, imports: &[Import], finder: &(impl Finder + ?Sized)) -> FxHashMap<String, Reading> {
+        let is_new =
+            |name: &&String| !self.known.contains_key(*name) && self.defined.iter().all(|module| module.name != **name);
+        let names = imports.iter().map(|import| &import.module).filter(is_new);
+        let found: Vec<_> = names.filter_map(|name| Some((name, finder.find(name).transpose()?))).collect();
+        let read = |(name, files): &(&String, Result<ModuleFiles, Diagnostic>)| {
+            ((*name).clone(), files.clone().and_then(|files| read_files(&files)))
+        };
+        let (own, others) = found.split_at(if found.len() < WORTH_A_THREAD { found.len() } else { found.len() / 2 });
+        std::thread::scope(|scope| {
+            let read_others = || others.iter().map(read).collect::<Vec<_>>();
+            let thread = std::thread::Builder::new().stack_size(READER_STACK);
+            let thread = (!others.is_empty()).then(|| thread.spawn_scoped(scope, read_others).ok()).flatten();
+            let mut all: FxHashMap<_, _> = own.iter().map(read).collect();
+            all.extend(thread.and_then(|thread| thread.join().ok()).unwrap_or_else(read_others));
+            all
+        })
+    }
+
+    fn take(
+        &mut self,
+        import: &Import,
+        read: Option<Reading>,
+        finder: &(impl Finder + ?Sized),
+    ) -> Result<ModuleId, Diagnostic> {
         let name = &import.module;
         let module = match self.defined.iter().position(|module| module.name == *name) {
             Some(index) => self.defined.swap_remove(index),
             None => {
                 let missing = || unknown_module(name, finder).at(import.place.clone(), "imported here");
-                read_files(&finder.find(name)?.ok_or_else(missing)?)?.pop().ok_or_else(missing)?
+                read.ok_or_else(missing)??.pop().ok_or_else(missing)?
             }
         };
         self.add(name.clone(), module)

@@ -59,7 +59,7 @@ impl Source {
         stream: impl std::io::Read,
         encoding: Option<Encoding>,
     ) -> Result<Arc<Source>, Diagnostic> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(8 << 10);
         std::io::Read::read_to_end(&mut stream.take(Source::MAX_BYTES + 1), &mut bytes)
             .map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?;
         Source::decode(name, bytes, encoding)

@@ -91,9 +91,24 @@ impl Forest {
         }
     }
 
-    /// The node that was added after `node`, or the end of the forest.
-    pub fn after(&self, node: NodeId) -> NodeId {
-        NodeId::new(node.index() + HEAD + self.children(node).len())
+    /// The first node from `at` up to `bound` whose last child is empty or ends before it does, and the offset after it.
+    pub fn next_loose(&self, mut at: usize, bound: usize) -> Option<(NodeId, usize)> {
+        while at < bound {
+            let word = self.words[at];
+            // Few nodes are loose, and their kinds follow no pattern, so the usual ones are passed without a branch.
+            let count = if word >> KIND_SHIFT > 1 {
+                self.children(NodeId::new(at)).len()
+            } else {
+                (word >> COUNT_SHIFT) as usize * (1 - (word >> KIND_SHIFT) as usize)
+            };
+            let (node, after, end) = (at, at + HEAD + count, self.words[at + 2]);
+            let last = std::hint::select_unpredictable(count > 0, self.words[after - 1] as usize, node);
+            at = after;
+            if (count > 0) & ((self.words[last + 2] < end) | (self.words[last + 1] == end)) && word >> KIND_SHIFT == 0 {
+                return Some((NodeId::new(node), after));
+            }
+        }
+        None
     }
 
     pub fn set_end(&mut self, node: NodeId, end: u32) {
@@ -130,7 +145,7 @@ impl Forest {
         self.words[node.index() + 2]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn children(&self, node: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone {
         let word = self.words[node.index()];
         let count = match word >> KIND_SHIFT {

@@ -24,6 +24,8 @@ pub enum Kind {
 pub(crate) struct Kinds {
     pub of_productions: Vec<Kind>,
     pub of_terminals: Vec<Kind>,
+    /// By production: whether its first member holds earlier elements of its list.
+    pub continues_list: Vec<bool>,
 }
 
 impl Kinds {
@@ -39,6 +41,10 @@ impl Kinds {
         Arc::new(Kinds {
             of_productions: grammar.production_ids().map(of_production).collect(),
             of_terminals: grammar.symbol_ids().map(leaf).collect(),
+            continues_list: grammar
+                .production_ids()
+                .map(|id| grammar[id].role == Role::List { continues: true })
+                .collect(),
         })
     }
 }

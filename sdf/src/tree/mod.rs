@@ -153,7 +153,7 @@ impl<'a> Node<'a> {
 
     /// Whether the first member holds earlier elements of this list.
     pub fn continues_list(self) -> bool {
-        self.production().is_some_and(|id| self.tree.grammar[id].role == Role::List { continues: true })
+        self.production().is_some_and(|id| self.tree.kinds.continues_list[id.index()])
     }
 
     pub fn children(self) -> Children<'a> {
@@ -162,18 +162,25 @@ impl<'a> Node<'a> {
             Kind::List => {}
             _ => return self.members().collect(),
         }
-        let mut reversed = smallvec::SmallVec::new();
+        let mut children = Children::new();
+        self.for_children_backwards(|child| children.push(child));
+        children.reverse();
+        children
+    }
+
+    /// The elements and separators of this list, from the last to the first.
+    #[inline]
+    pub fn for_children_backwards(self, mut visit: impl FnMut(Node<'a>)) {
         let mut part = self;
         loop {
-            reversed.extend(part.members().rev());
-            match reversed.last() {
-                Some(&earlier) if part.continues_list() && Node::kind(earlier) == Kind::List => part = earlier,
-                _ => break,
+            let mut members = part.members();
+            let Some(first) = members.next() else { return };
+            members.rev().for_each(&mut visit);
+            if !part.continues_list() || first.kind() != Kind::List {
+                return visit(first);
             }
-            reversed.pop();
+            part = first;
         }
-        reversed.reverse();
-        reversed
     }
 
     /// The symbol between the elements of this list.
@@ -191,7 +198,9 @@ impl<'a> Node<'a> {
 
     /// The children of a list, without its separators.
     pub fn elements(self) -> impl ExactSizeIterator<Item = Node<'a>> {
-        self.children().into_iter().step_by(1 + usize::from(self.is_separated()))
+        let children = self.children();
+        let stride = 1 + usize::from(children.len() > 1 && self.is_separated());
+        children.into_iter().step_by(stride)
     }
 
     /// The only child of a node that adds no text of its own.

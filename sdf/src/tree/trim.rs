@@ -3,7 +3,7 @@
 //! The parser reads layout as early as it can, so a node that ends in an empty member, such as an absent option, has the
 //! layout after it inside it. Rewriting would replace or move that layout with the node.
 
-use super::{Forest, NodeId, Tag, Tree};
+use super::{Forest, NodeId, Tree};
 use crate::grammar::{Grammar, SymbolId};
 use crate::syntax::Symbol;
 
@@ -14,15 +14,11 @@ impl Tree {
             return;
         }
         let forest = &mut self.forest;
-        let (mut node, end) = (NodeId::new(0), forest.size());
+        let (mut at, bound) = (0, forest.size());
         // Children come before their parents.
-        while node.index() < end {
-            let last = forest.children(node).next_back();
-            let is_loose = |last| forest.end(last) < forest.end(node) || forest.start(last) == forest.end(node);
-            if last.is_some_and(is_loose) && matches!(forest.tag(node), Tag::Production(_)) {
-                trim(forest, node);
-            }
-            node = forest.after(node);
+        while let Some((node, after)) = forest.next_loose(at, bound) {
+            trim(forest, node);
+            at = after;
         }
     }
 }
