@@ -13,6 +13,8 @@ use crate::specification::Algebra;
 
 /// The edge of a term is followed this far down, so that a long chain of operators is not quadratic.
 const EDGE_DEPTH: usize = 32;
+/// The same for the edge that faces away from the operator around the term.
+const FAR_EDGE_DEPTH: usize = 8;
 
 /// By sort: its bracket production, and those of the sorts below it.
 #[derive(Default)]
@@ -104,12 +106,13 @@ impl Printer<'_> {
         algebra.is_below(algebra.result(algebra.of_production(child)), member) && self.permits(parent, position, child)
     }
 
-    /// The productions along one edge of `term`, for as long as no literal or needed bracket closes it.
-    fn edge(&self, term: Term, side: Side) -> SmallVec<[ProductionId; 8]> {
+    /// The productions along one edge of `term`, for as long as no literal or needed bracket closes it. A far
+    /// edge includes the production whose literal does.
+    fn edge(&self, term: Term, side: Side, is_far: bool) -> SmallVec<[ProductionId; 8]> {
         let (algebra, grammar) = (self.algebra, &self.algebra.grammar);
         let mut productions: SmallVec<[ProductionId; 8]> = SmallVec::new();
-        let mut next = Some(term);
-        while let Some(term) = next.take().filter(|_| productions.len() < EDGE_DEPTH) {
+        let (mut next, depth) = (Some(term), if is_far { FAR_EDGE_DEPTH } else { EDGE_DEPTH });
+        while let Some(term) = next.take().filter(|_| productions.len() < depth) {
             let (View::Node(children), Some(production)) =
                 (term.view(), algebra.production(self.machine.heap.constructor(term)))
             else {
@@ -120,6 +123,7 @@ impl Printer<'_> {
                 .is_some_and(|&above| !self.permits(above, side.position(grammar, above), production));
             let outermost = grammar[production].members.get(side.position(grammar, production));
             if is_bracketed || outermost.is_none_or(|&member| member.is_layout() || grammar[member].is_literal()) {
+                productions.extend((is_far && !is_bracketed).then_some(production));
                 break;
             }
             productions.push(production);
@@ -133,10 +137,14 @@ impl Printer<'_> {
         let grammar = &self.algebra.grammar;
         let side = [Side::Left, Side::Right].into_iter().find(|side| side.position(grammar, parent) == position);
         let Some(facing) = side.filter(|_| grammar[parent].members.len() > 1).map(Side::opposite) else { return false };
-        let edge = self.edge(term, facing);
+        let edge = self.edge(term, facing, false);
         let loses = |top: &ProductionId| grammar[*top].preference < grammar[parent].preference;
-        !edge.first().is_some_and(loses)
-            && edge.iter().any(|&open| grammar[open].members.len() > 1 && self.can_hold(open, facing, parent))
+        let takes_parent =
+            |&open: &ProductionId| grammar[open].members.len() > 1 && self.can_hold(open, facing, parent);
+        // In `a + b ! * c`, the `+` can take all the rest, whatever the priorities say about `!`.
+        let far_edge = || self.edge(term, facing.opposite(), true);
+        !edge.first().is_some_and(loses) && edge.iter().any(takes_parent)
+            || far_edge().iter().skip(1).any(|open| !loses(open) && takes_parent(open))
     }
 
     /// Whether the text after `term` could continue a production at its right edge, or `term`'s own tail could be
@@ -165,6 +173,6 @@ impl Printer<'_> {
                 && grammar[parent].preference <= grammar[inner].preference
                 && self.permits(inner, position, parent)
         };
-        self.edge(term, Side::Right).into_iter().any(|inner| steals_tail(inner) || loses_tail(inner))
+        self.edge(term, Side::Right, false).into_iter().any(|inner| steals_tail(inner) || loses_tail(inner))
     }
 }

@@ -96,10 +96,13 @@ impl Comments<'_> {
                     || ends_line(&output[at..])
                     || gap_at.get(&at).is_some_and(|gap| gap.contains('\n') && self.trailing_length(gap).is_some()))
             {
-                edits.push(Edit::deletion(place.start..place.start + length));
+                // The comment may have been all that kept two tokens apart, and may now touch another.
+                let space = |beside: &str| if beside.starts_with(char::is_whitespace) { "" } else { " " };
+                let (comment, rest) = text.split_at(length);
+                edits.push(Edit { text: space(rest).to_owned(), ..Edit::deletion(place.start..place.start + length) });
                 edits.push(Edit {
-                    needs_line_end: self.needs_line_end(&text[..length]),
-                    ..Edit::insertion(at, &text[..length])
+                    needs_line_end: self.needs_line_end(comment),
+                    ..Edit::insertion(at, &[space(comment), comment].concat())
                 });
             }
             if let Some(at) =

@@ -19,7 +19,7 @@ fn abstract_syntax(tree: &Tree) -> String {
 #[test]
 fn printed_text_reads_back_as_the_same_term_with_every_comment_once() {
     let (mut changed, mut unchanged) = (0, 0);
-    for seed in common::seeds(250) {
+    for seed in common::seeds(700) {
         let mut random = fastrand::Rng::with_seed(seed);
         let language = generate::Language::new(&mut random);
         let module = language.module(&mut random);
