@@ -12,6 +12,10 @@ use crate::Reader;
 use crate::cache::Cache;
 use crate::workspace::LIBRARY;
 
+type Syntax = (Arc<Grammar>, Vec<Start>);
+
+/// In modules.
+const WORTH_A_THREAD: usize = 40;
 /// Patterns are decoded recursively.
 const CACHE_STACK: usize = 64 << 20;
 
@@ -80,8 +84,17 @@ impl Module {
         })
     }
 
-    pub(crate) fn grammar(&self, sort: Option<&str>) -> Result<(Arc<Grammar>, Vec<Start>), Diagnostics> {
-        let mut builder = term_syntax(&self.modules, self.modules.top(), Scope::Visible)?;
+    pub(crate) fn grammar(&self, sort: Option<&str>) -> Result<Syntax, Diagnostics> {
+        self.grammar_at(self.modules.top(), sort)
+    }
+
+    /// The grammar of the module `name`, if this one is or imports that.
+    pub(crate) fn grammar_of(&self, name: &str, sort: Option<&str>) -> Option<Result<Syntax, Diagnostics>> {
+        self.modules.ids().find(|&id| self.modules[id].name == name).map(|id| self.grammar_at(id, sort))
+    }
+
+    fn grammar_at(&self, module: ModuleId, sort: Option<&str>) -> Result<Syntax, Diagnostics> {
+        let mut builder = term_syntax(&self.modules, module, Scope::Visible)?;
         let chosen = sort.map(|sort| builder.named(&read_symbol(&Source::new("<sort>", sort))?)).transpose()?;
         let grammar = builder.finish()?;
         let starts = chosen.map_or_else(|| grammar.starts().to_vec(), |symbol| vec![grammar.start(symbol)]);
@@ -165,7 +178,9 @@ impl Module {
         let link = || {
             std::thread::scope(|scope| {
                 // Linking fetches whatever this thread does not get to.
-                let _ = std::thread::Builder::new().stack_size(CACHE_STACK).spawn_scoped(scope, fetch_cached);
+                if self.equations.len() >= WORTH_A_THREAD {
+                    let _ = std::thread::Builder::new().stack_size(CACHE_STACK).spawn_scoped(scope, fetch_cached);
+                }
                 Specification::link(&self.modules, self.modules.top(), |module| self.equations(module)).map(Arc::new)
             })
         };

@@ -61,13 +61,15 @@ impl Task {
             &language.folder.iter().fold(workspace.clone(), |workspace, folder| workspace.including(folder.clone()));
         let action = language.action(action)?.clone();
         let parameters = action.bind(arguments)?;
-        let (grammar, mut starts) =
-            workspace.load(&language.syntax.module)?.grammar(language.syntax.sort.as_deref())?;
+
+        let name = action.module.as_ref().or(action.function.as_ref().map(|_| &language.syntax.module));
+        let module = name.map(|name| workspace.load(name)).transpose()?;
+        let (syntax, sort) = (&language.syntax.module, language.syntax.sort.as_deref());
+        let imported = module.as_ref().and_then(|module| module.grammar_of(syntax, sort));
+        let (grammar, mut starts) = imported.unwrap_or_else(|| workspace.load(syntax)?.grammar(sort))?;
         if starts.is_empty() {
             starts = grammar.starts_of_any_sort();
         }
-        let name = action.module.as_ref().or(action.function.as_ref().map(|_| &language.syntax.module));
-        let module = name.map(|name| workspace.load(name)).transpose()?;
         let function = module
             .as_ref()
             .zip(action.function.as_ref())

@@ -157,7 +157,8 @@ struct Loader {
 
 type Reading = Result<Vec<Module>, Diagnostic>;
 
-const WORTH_A_THREAD: usize = 4;
+/// In bytes of modules.
+const WORTH_A_THREAD: usize = 8 << 10;
 const READER_STACK: usize = 64 << 20;
 
 impl Loader {
@@ -200,7 +201,8 @@ impl Loader {
         let read = |(name, files): &(&String, Result<ModuleFiles, Diagnostic>)| {
             ((*name).clone(), files.clone().and_then(|files| read_files(&files)))
         };
-        let (own, others) = found.split_at(if found.len() < WORTH_A_THREAD { found.len() } else { found.len() / 2 });
+        let size: usize = found.iter().flat_map(|(_, files)| files).map(|files| files.sdf.text().len()).sum();
+        let (own, others) = found.split_at(if size < WORTH_A_THREAD { found.len() } else { found.len() / 2 });
         std::thread::scope(|scope| {
             let read_others = || others.iter().map(read).collect::<Vec<_>>();
             let thread = std::thread::Builder::new().stack_size(READER_STACK);
