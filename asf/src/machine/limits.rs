@@ -30,6 +30,11 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// An engine that is used on a thread with this much stack needs no thread of its own for each term.
+    pub fn stack_size(&self) -> usize {
+        self.memory.saturating_add(2 * STACK_RESERVE)
+    }
+
     pub(super) fn is_metered(&self) -> bool {
         self.steps.is_some() || self.time.is_some()
     }
@@ -56,6 +61,10 @@ pub(crate) fn on_deep_stack<T: Send>(
     work: impl FnOnce(&mut Machine) -> Outcome<T> + Send,
 ) -> Result<T, Diagnostic> {
     let mut size = machine.heap.memory_limit();
+    if stacker::remaining_stack().is_some_and(|left| left >= size + STACK_RESERVE) {
+        machine.start_meter(size);
+        return work(machine).map_err(|stop| machine.explain(stop));
+    }
     let mut work = Some(work);
     loop {
         let spawned = std::thread::scope(|scope| {

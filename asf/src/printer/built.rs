@@ -177,9 +177,9 @@ impl<'a> Printer<'a> {
         let (specification, grammar) = (&self.machine.specification, &self.algebra.grammar);
         let is_list = self.algebra.production(cons).is_none();
         let fits = |spellings: &&[Spelling]| spellings.len() == members.len() || is_list && !spellings.is_empty();
-        let own_or_usual = [template, specification.usual_templates[cons.index()]]
-            .map(|index| &specification.templates[index as usize].0[..]);
-        let spellings = own_or_usual.into_iter().find(fits).unwrap_or_default();
+        let own_or_usual = std::iter::once(template).chain(std::iter::once_with(|| specification.usual_template(cons)));
+        let spellings =
+            own_or_usual.map(|index| &specification.templates[index as usize].0[..]).find(fits).unwrap_or_default();
         let mut piece = |position: usize| {
             let member = members[position % members.len()];
             let literal = grammar[member].literal_text();

@@ -5,7 +5,7 @@ mod effects;
 mod link;
 mod order;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
@@ -73,7 +73,7 @@ pub struct Specification {
     /// Index 0 is no template.
     pub(crate) templates: Vec<Template>,
     /// By constructor: how some equation spells it, for the nodes that have no template of their own.
-    pub(crate) usual_templates: Vec<u32>,
+    usual_templates: OnceLock<Vec<u32>>,
     is_function: Vec<bool>,
     has_effect: Vec<bool>,
 }
@@ -142,7 +142,7 @@ impl Specification {
         let mut specification = Specification {
             visible,
             traversals: traversals(&algebra),
-            usual_templates: vec![0; algebra.constructor_count()],
+            usual_templates: OnceLock::new(),
             is_function: Vec::new(),
             has_effect: Vec::new(),
             rules_by_head: FxHashMap::default(),
@@ -159,8 +159,12 @@ impl Specification {
         specification.rules_by_head.values_mut().for_each(|ids| order::sort(ids, &specification.rules));
         specification.is_function = specification.find_functions();
         specification.has_effect = effects::find(&specification);
-        specification.usual_templates = specification.find_usual_templates();
+
         Ok(specification)
+    }
+
+    pub(crate) fn usual_template(&self, cons: ConsId) -> u32 {
+        self.usual_templates.get_or_init(|| self.find_usual_templates())[cons.index()]
     }
 
     /// The grammar of the top module: the syntax of the terms that a user can write.

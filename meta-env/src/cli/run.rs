@@ -134,9 +134,13 @@ impl Batch<'_> {
         std::thread::scope(|scope| {
             for sender in std::iter::repeat_n(sender, workers) {
                 let settings = &settings;
-                std::thread::Builder::new()
-                    .stack_size(STACK_SIZE)
-                    .spawn_scoped(scope, move || self.work(settings, &sender))?;
+                let spawn = |stack_size: usize| {
+                    let sender = sender.clone();
+                    std::thread::Builder::new()
+                        .stack_size(stack_size)
+                        .spawn_scoped(scope, move || self.work(settings, &sender))
+                };
+                spawn(settings.limits.stack_size().max(STACK_SIZE)).or_else(|_| spawn(STACK_SIZE))?;
             }
             self.gather(receiver, reporter)
         })
@@ -223,7 +227,7 @@ impl Batch<'_> {
     }
 
     fn show(&self, program: &Program, done: &Done, reporter: &Reporter) -> std::io::Result<Status> {
-        let mut out = std::io::stdout().lock();
+        let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
         if self.programs.len() > 1 && !done.printed.is_empty() && matches!(self.destination, Destination::Output) {
             writeln!(out, "==> {} <==", program.path.display())?;
         }

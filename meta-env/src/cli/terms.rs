@@ -54,14 +54,14 @@ pub(super) fn reduce(
     // Taking a large specification apart would only delay the exit.
     let module = ManuallyDrop::new(workspace.load(&input.module)?);
     let function = function.map(|name| module.function(name, 1)).transpose()?;
-    let mut reader = match (&function, &input.sort) {
+    let mut reader = ManuallyDrop::new(match (&function, &input.sort) {
         (Some(function), None) => function.reader(0),
         (_, sort) => module.term_reader(sort.as_deref())?,
-    };
+    });
     let source = input.source()?;
     rewriting.timeout.into_iter().for_each(|limit| end_after(limit, *reporter));
     let tree = if input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
-    let mut engine = module.engine(rewriting.settings(1))?;
+    let mut engine = ManuallyDrop::new(module.engine(rewriting.settings(1))?);
     let (normal, style) = match &function {
         Some(function) => function.apply(&mut engine, vec![tree])?,
         None => (engine.reduce(tree)?, Style::Term),
