@@ -1,6 +1,7 @@
 use std::sync::{Arc, OnceLock};
 
 use meta_env_asf::{Engine, Equations, Settings, Specification, Style, check_equations, term_syntax};
+use meta_env_sdf::alongside;
 use meta_env_sdf::checks::check_grammar;
 use meta_env_sdf::grammar::{Grammar, ProductionId, Start, SymbolId};
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
@@ -13,11 +14,6 @@ use crate::cache::Cache;
 use crate::workspace::LIBRARY;
 
 type Syntax = (Arc<Grammar>, Vec<Start>);
-
-/// In modules.
-const WORTH_A_THREAD: usize = 40;
-/// Patterns are decoded recursively.
-const CACHE_STACK: usize = 64 << 20;
 
 /// A module with all that it imports. Its equations are read when they are first needed.
 ///
@@ -175,15 +171,10 @@ impl Module {
                     .for_each(|known| _ = self.equations[id.index()].set(Ok(Arc::new(known))));
             }
         };
-        let link = || {
-            std::thread::scope(|scope| {
-                // Linking fetches whatever this thread does not get to.
-                if self.equations.len() >= WORTH_A_THREAD {
-                    let _ = std::thread::Builder::new().stack_size(CACHE_STACK).spawn_scoped(scope, fetch_cached);
-                }
-                Specification::link(&self.modules, self.modules.top(), |module| self.equations(module)).map(Arc::new)
-            })
-        };
+        let link =
+            || Specification::link(&self.modules, self.modules.top(), |module| self.equations(module)).map(Arc::new);
+        // Linking starts at the other end, and fetches whatever has not been fetched for it.
+        let link = || alongside(self.modules.are_many(), link, fetch_cached).0;
         self.specification.get_or_init(link).as_ref().map_err(Diagnostics::clone)
     }
 }

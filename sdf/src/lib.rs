@@ -38,6 +38,20 @@ pub fn deep<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 16 << 20, step)
 }
 
+/// Runs both, `other` on a thread of its own if that `is_worth_it` and can be had.
+#[doc(hidden)]
+pub fn alongside<A, B: Send>(is_worth_it: bool, own: impl FnOnce() -> A, other: impl Fn() -> B + Sync) -> (A, B) {
+    std::thread::scope(|scope| {
+        let spawn = || std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, &other).ok();
+        let thread = is_worth_it.then(spawn).flatten();
+        let own = own();
+        (
+            own,
+            thread.map_or_else(&other, |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+        )
+    })
+}
+
 /// Declares a typed index into an arena.
 #[doc(hidden)]
 #[macro_export]

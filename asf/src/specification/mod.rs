@@ -90,17 +90,33 @@ impl Specification {
         top: ModuleId,
         mut read: impl FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics>,
     ) -> Result<Specification, Diagnostics> {
-        let mut builder = crate::term_syntax(modules, top, Scope::Whole)?;
+        let instances = modules.instances(top, Scope::Whole)?;
+        let mut errors = Vec::new();
+        let read_all = || {
+            let mut all = FxHashMap::default();
+            for instance in &instances {
+                all.entry(instance.module).or_insert_with(|| {
+                    read(instance.module).map_err(|found| errors.extend(found.0)).unwrap_or_default()
+                });
+            }
+            all
+        };
+        let grammars = || {
+            let syntax = |scope| crate::term_syntax(modules, top, scope);
+            syntax(Scope::Whole).and_then(|whole| Ok((whole, syntax(Scope::Visible)?.finish()?)))
+        };
+        let (all_equations, grammars) = meta_env_sdf::alongside(modules.are_many(), read_all, grammars);
+        let (mut builder, visible) = grammars?;
+        Diagnostics::fail_on_errors(errors)?;
         let mut templates = vec![Template::default()];
-        let mut by_module = FxHashMap::default();
+        let mut first_templates = FxHashMap::default();
         let mut linked = FxHashSet::default();
-        let (mut rules, mut tests, mut errors) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, instance) in modules.instances(top, Scope::Whole)?.into_iter().enumerate() {
-            let (equations, first_template) = by_module.entry(instance.module).or_insert_with(|| {
-                let equations = read(instance.module).map_err(|found| errors.extend(found.0)).unwrap_or_default();
+        let (mut rules, mut tests) = (Vec::new(), Vec::new());
+        for (index, instance) in instances.iter().enumerate() {
+            let equations = &all_equations[&instance.module];
+            let first_template = first_templates.entry(instance.module).or_insert_with(|| {
                 templates.extend_from_slice(&equations.templates);
-                let first_template = (templates.len() - equations.templates.len()) as u32;
-                (equations, first_template)
+                (templates.len() - equations.templates.len()) as u32
             });
             let numbering = Numbering::new(equations, &instance.substitution, *first_template, &mut builder);
             if !linked.insert((instance.module, numbering.clone())) {
@@ -118,8 +134,7 @@ impl Specification {
                 });
             }
         }
-        Diagnostics::fail_on_errors(errors)?;
-        let visible = crate::term_syntax(modules, top, Scope::Visible)?.finish()?;
+
         Ok(Specification::index(visible, builder.finish()?, rules, tests, templates)?)
     }
 

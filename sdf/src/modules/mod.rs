@@ -82,6 +82,11 @@ impl Modules {
         Ok(Modules { graph: loader.graph, top })
     }
 
+    /// Whether work on all modules is enough to share with a second thread.
+    pub fn are_many(&self) -> bool {
+        self.graph.node_count() >= 40
+    }
+
     pub fn top(&self) -> ModuleId {
         self.top
     }
@@ -159,7 +164,6 @@ type Reading = Result<Vec<Module>, Diagnostic>;
 
 /// In bytes of modules.
 const WORTH_A_THREAD: usize = 8 << 10;
-const READER_STACK: usize = 64 << 20;
 
 impl Loader {
     fn add(&mut self, name: String, mut module: Module) -> Result<ModuleId, Diagnostic> {
@@ -202,15 +206,11 @@ impl Loader {
             ((*name).clone(), files.clone().and_then(|files| read_files(&files)))
         };
         let size: usize = found.iter().flat_map(|(_, files)| files).map(|files| files.sdf.text().len()).sum();
-        let (own, others) = found.split_at(if size < WORTH_A_THREAD { found.len() } else { found.len() / 2 });
-        std::thread::scope(|scope| {
-            let read_others = || others.iter().map(read).collect::<Vec<_>>();
-            let thread = std::thread::Builder::new().stack_size(READER_STACK);
-            let thread = (!others.is_empty()).then(|| thread.spawn_scoped(scope, read_others).ok()).flatten();
-            let mut all: FxHashMap<_, _> = own.iter().map(read).collect();
-            all.extend(thread.and_then(|thread| thread.join().ok()).unwrap_or_else(read_others));
-            all
-        })
+        let (own, others) = found.split_at(found.len() / 2);
+        let read_all = |part: &[_]| part.iter().map(read).collect::<Vec<_>>();
+        let (own, others) =
+            crate::alongside(size >= WORTH_A_THREAD && !own.is_empty(), || read_all(own), || read_all(others));
+        own.into_iter().chain(others).collect()
     }
 
     fn take(
