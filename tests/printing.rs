@@ -175,3 +175,13 @@ fn a_token_that_cannot_stand_at_a_place_calls_for_no_space_there() {
     );
     assert_eq!([project.reduce("f(9)"), project.reduce("f(-9)")], ["g(9,-9)", "g(9,- -9)"]);
 }
+
+#[test]
+fn moved_text_gets_the_brackets_that_only_its_old_place_made_needless() {
+    let project = Project::module(
+        r#"exports sorts E context-free start-symbols E context-free syntax
+        "a" -> E  E "<" E -> E {non-assoc}  E "!" -> E  "(" E ")" -> E {bracket}  last(E) -> E  variables "X"[12] -> E
+        equations [last] last(X1 < X2) = X2"#,
+    );
+    assert_eq!(project.run(&["reduce", "M", "-e", "a < a < a!", "--apply", "last"]).ok(), "(a < a)!\n");
+}

@@ -70,6 +70,15 @@ impl Printer<'_> {
         })
     }
 
+    /// Whether an operand of `term` did without brackets only thanks to what stood around `term` in its source.
+    pub(super) fn relied_on_its_place(&self, term: Term) -> bool {
+        let Some(production) = self.algebra.production(self.machine.heap.constructor(term)) else { return false };
+        self.algebra.grammar.arguments(production).zip(term.children()).any(|((position, _), &child)| {
+            self.could_be_regrouped(child, production, position)
+                && self.machine.sources.node(child.origin()).is_some_and(|source| source.brackets().is_none())
+        })
+    }
+
     /// The brackets that can stand around `term` there, as a `sort`.
     pub(super) fn bracket_for(
         &mut self,

@@ -278,7 +278,14 @@ impl<'a> Printer<'a> {
             Some(source) => {
                 self.note_edits(source, self.machine.sources.gap_edits(term.origin()));
                 let shift = if is_in_place { slot.shift } else { self.output.shift_for(source) };
-                self.term_with_source(term, source, is_untouched, Slot { shift, ..slot });
+                let (height, is_loose) =
+                    (self.tasks.len(), is_looked_after && !is_in_place && self.relied_on_its_place(term));
+                self.term_with_source(term, source, is_untouched && !is_loose, Slot { shift, ..slot });
+                for task in self.tasks[height..].iter_mut().filter(|_| is_loose) {
+                    if let Task::Term(_, operand) = task {
+                        operand.is_at_home = false;
+                    }
+                }
             }
             None => self.built_term(term, if let Origin::Template(template) = origin { template } else { 0 }, slot),
         }
