@@ -2,6 +2,8 @@
 
 mod cache;
 mod checks;
+mod columns;
+mod effects;
 mod equations;
 mod files;
 mod formats;

@@ -70,7 +70,7 @@ fn unused_bindings(modules: &Modules, module: ModuleId, equation: &Equation) -> 
         Some(warning.at(source.place(only.clone()), "").note("use it, or remove the condition"))
     };
     let may_be_for_effect =
-        |condition: &&crate::equation::Relation| equation.is_test && condition.operator == Operator::Match;
+        |condition: &&crate::equation::Relation| equation.is_test() && condition.operator == Operator::Match;
     equation.conditions.iter().filter(|condition| !may_be_for_effect(condition)).filter_map(check).collect()
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use meta_env_sdf::grammar::{ProductionId, SymbolId};
-use meta_env_sdf::text::{Diagnostic, Place};
+use meta_env_sdf::text::{Diagnostic, Encoding, Place};
 use meta_env_sdf::tree::Tree;
 
 use crate::compiler::Function;
@@ -27,8 +27,8 @@ pub struct Normal<'a> {
 /// A part of a normal form.
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
-    machine: &'a Machine,
-    term: Term<'a>,
+    pub(crate) machine: &'a Machine,
+    pub(crate) term: Term<'a>,
 }
 
 pub struct Printed {
@@ -103,6 +103,16 @@ impl Engine {
         Ok(Normal { machine: &self.machine, sort: algebra.result(cons) })
     }
 
+    /// Takes the messages that equations gave with `report` in the last run, whether or not that failed.
+    pub fn take_reports(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.machine.world.reports)
+    }
+
+    /// Sets the encoding of what equations write to standard output.
+    pub fn write_output_in(&mut self, encoding: Encoding) {
+        self.machine.world.write_output_in(encoding);
+    }
+
     /// Runs the tests of the top module.
     pub fn test(&mut self) -> Vec<Verdict> {
         let specification = self.machine.specification.clone();
@@ -122,7 +132,9 @@ impl Engine {
 
     fn run<T: Send>(&mut self, work: impl FnOnce(&mut Machine) -> Outcome<T> + Send) -> Result<T, Diagnostic> {
         self.machine.reset();
-        on_deep_stack(&mut self.machine, work)
+        let outcome = on_deep_stack(&mut self.machine, work);
+        let closed = self.machine.world.close_ports();
+        outcome.and_then(|result| closed.map(|()| result))
     }
 }
 
@@ -204,6 +216,11 @@ impl<'a> Value<'a> {
     /// The text of a token.
     pub fn token(self) -> Option<String> {
         self.term.text().map(|text| text.into_owned())
+    }
+
+    /// What it says, if it is a summary, a message or a list of messages of `basic/Errors`.
+    pub fn messages(self) -> Result<Vec<Diagnostic>, Diagnostic> {
+        crate::messages::read(self)
     }
 
     /// Where it stood in the text that it was parsed from.

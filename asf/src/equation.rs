@@ -20,11 +20,20 @@ pub struct Equations {
     pub(crate) equations: Vec<Equation>,
 }
 
-/// An equation or a test. The claim of an equation is its two sides, with [`Operator::Equal`].
+/// The section that something stands in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Purpose {
+    Equation,
+    /// For saturation alone.
+    Equality,
+    Test,
+}
+
+/// An equation, an equality or a test. The claim of an equation is its two sides, with [`Operator::Equal`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Equation {
     pub tag: String,
-    pub is_test: bool,
+    pub purpose: Purpose,
     /// Which of the module's equation texts it stands in, and where its tag is there.
     pub text: usize,
     pub range: Range<usize>,
@@ -34,6 +43,10 @@ pub(crate) struct Equation {
 }
 
 impl Equation {
+    pub fn is_test(&self) -> bool {
+        self.purpose == Purpose::Test
+    }
+
     pub fn is_default(&self) -> bool {
         self.tag == "default" || self.tag.starts_with("default-")
     }

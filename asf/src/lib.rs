@@ -37,10 +37,12 @@ mod equation;
 mod heap;
 mod layout;
 mod machine;
+mod messages;
 mod native;
 mod printer;
 mod reader;
 mod reading;
+mod saturation;
 mod specification;
 mod traversal;
 

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::Workspace;
+use crate::columns::Columns;
 use crate::workspace::{LIBRARY, or_current};
 
 const LANGUAGE_FILE: &str = "language.toml";
@@ -28,6 +29,7 @@ pub struct Language {
     pub name: String,
     pub extensions: Vec<String>,
     pub(crate) syntax: Syntax,
+    pub(crate) columns: Option<Columns>,
     #[serde(default)]
     pub actions: IndexMap<String, Action>,
     /// Where its own modules are. A built-in language has none.
@@ -58,6 +60,9 @@ pub struct Action {
     /// For a formatter: whether one empty line stays wherever the program had some.
     #[serde(default)]
     pub keeps_empty_lines: bool,
+    /// For a formatter: whether the module's equations may also change the program, to one spelling of each construct.
+    #[serde(default)]
+    pub normalizes: bool,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -82,6 +87,8 @@ pub enum ResultKind {
     Term,
     /// A `Summary` of `basic/Errors`.
     Messages,
+    /// Nothing: the equations write to standard output themselves.
+    Output,
 }
 
 impl ResultKind {
@@ -94,6 +101,10 @@ impl ResultKind {
 impl Language {
     fn read(source: &Arc<Source>, folder: Option<PathBuf>) -> Result<Language, Diagnostic> {
         let mut language = Language { folder, ..read_toml(source)? };
+        if let Some(fault) = language.columns.as_ref().and_then(Columns::fault) {
+            let start = source.text().find("columns").unwrap_or(0);
+            return Err(Diagnostic::error(fault).at(source.place(start..start), ""));
+        }
         let reprint = || Action { help: "Parse the program and print it unchanged".to_owned(), ..Action::default() };
         language.actions.entry(REPRINT.to_owned()).or_insert_with(reprint);
         Ok(language)

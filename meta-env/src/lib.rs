@@ -14,8 +14,8 @@
 //! ```
 
 mod cache;
+mod columns;
 mod language;
-mod messages;
 mod module;
 mod reader;
 mod runner;

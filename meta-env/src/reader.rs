@@ -43,9 +43,7 @@ impl Reader {
                 Err(errors) => {
                     let grammar = self.parser.grammar();
                     let any_sort = fallback.get_or_insert_with(|| Parser::new(grammar, &grammar.starts_of_any_sort()));
-                    any_sort
-                        .parse_text(&text)
-                        .map_err(|others| if reach(&others) > reach(&errors) { others } else { errors })?
+                    any_sort.parse_text(&text).map_err(|others| furthest(errors, others))?
                 }
             },
         };
@@ -85,6 +83,8 @@ impl Reader {
     }
 }
 
-fn reach(errors: &Diagnostics) -> Option<usize> {
-    Some(errors.0.first()?.place()?.range.start)
+/// Of two ways to read one text, the errors of the one that came further; else those of the first.
+pub(crate) fn furthest(first: Diagnostics, second: Diagnostics) -> Diagnostics {
+    let reach = |errors: &Diagnostics| Some(errors.0.first()?.place()?.range.start);
+    if reach(&second) > reach(&first) { second } else { first }
 }

@@ -1,13 +1,15 @@
 use std::sync::Arc;
 
-use meta_env_asf::{Engine, Settings};
+use meta_env_asf::{Engine, Settings, Style};
 use meta_env_sdf::grammar::{Grammar, Start};
 use meta_env_sdf::reader::unquote;
 use meta_env_sdf::syntax::quote;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
 use meta_env_sdf::tree::{Extent, Tree, check_same_tree, with_comments};
 
-use crate::{Action, Function, Language, Module, Reader, ResultKind, Workspace, messages};
+use crate::columns::{Columns, Deck};
+use crate::reader::furthest;
+use crate::{Action, Function, Language, Module, Reader, ResultKind, Workspace};
 
 /// An action with its modules loaded and its parameters given. Threads can share it, each with a [`Runner`] of its own.
 ///
@@ -24,6 +26,7 @@ use crate::{Action, Function, Language, Module, Reader, ResultKind, Workspace, m
 /// ```
 pub struct Task {
     action: Action,
+    columns: Option<Columns>,
     grammar: Arc<Grammar>,
     starts: Vec<Start>,
     /// Absent if the action only parses.
@@ -39,6 +42,7 @@ pub struct Runner<'a> {
     reader: Reader,
     parameter_readers: Vec<Reader>,
     engine: Option<Engine>,
+    reports: Vec<Diagnostic>,
     /// Whether every new version of a program is parsed, and compared with its term, before it is handed out.
     pub always_reads_back: bool,
 }
@@ -48,6 +52,8 @@ pub enum Outcome {
     Source(String),
     Text(String),
     Messages(Vec<Diagnostic>),
+    /// The action has written its own output.
+    Written,
 }
 
 impl Task {
@@ -63,7 +69,7 @@ impl Task {
         let parameters = action.bind(arguments)?;
 
         let name = action.module.as_ref().or(action.function.as_ref().map(|_| &language.syntax.module));
-        let module = name.map(|name| workspace.load(name)).transpose()?;
+        let module = name.map(|name| workspace.load_extended(name)).transpose()?;
         let (syntax, sort) = (&language.syntax.module, language.syntax.sort.as_deref());
         let imported = module.as_ref().and_then(|module| module.grammar_of(syntax, sort));
         let (grammar, mut starts) = imported.unwrap_or_else(|| workspace.load(syntax)?.grammar(sort))?;
@@ -74,13 +80,22 @@ impl Task {
             .as_ref()
             .zip(action.function.as_ref())
             .map(|(module, name)| module.function(name, 1 + parameters.len()));
-        Ok(Task { function: function.transpose()?, action, grammar, starts, module, parameters })
+        Ok(Task {
+            function: function.transpose()?,
+            action,
+            columns: language.columns.clone(),
+            grammar,
+            starts,
+            module,
+            parameters,
+        })
     }
 
     pub fn runner(&self, settings: Settings) -> Result<Runner<'_>, Diagnostics> {
         Ok(Runner {
             task: self,
             always_reads_back: false,
+            reports: Vec::new(),
             reader: Reader::new(&self.grammar, &self.starts, (self.starts.len() > 1).then_some(Extent::Root)),
             parameter_readers: self
                 .function
@@ -114,12 +129,59 @@ impl Action {
     }
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
     pub fn run(&mut self, program: &Arc<Source>) -> Result<Outcome, Diagnostics> {
-        let tree = self.reader.read(program)?;
-        let Some(engine) = &mut self.engine else {
-            return Ok(Outcome::Source(tree.unambiguous()?.text().text().to_owned()));
+        let (tree, deck) = self.read(program)?;
+        self.engine.iter_mut().for_each(|engine| engine.write_output_in(program.encoding()));
+        let outcome = self.carry_out(tree, deck.as_ref());
+        let locate = |messages: Vec<Diagnostic>| match &deck {
+            Some(deck) => messages.into_iter().map(|message| deck.locate(message)).collect(),
+            None => messages,
         };
+        self.reports = locate(self.engine.as_mut().map(Engine::take_reports).unwrap_or_default());
+        match outcome {
+            Ok(Outcome::Messages(messages)) => Ok(Outcome::Messages(locate(messages))),
+            outcome => outcome.map_err(|errors| Diagnostics(locate(errors.0))),
+        }
+    }
+
+    /// Takes the messages that the equations gave on the way in the last run.
+    pub fn take_reports(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.reports)
+    }
+
+    /// A program of a language with columns is read with them, and without if that fails or it says so.
+    fn read(&mut self, program: &Arc<Source>) -> Result<(Tree, Option<Deck<'a>>), Diagnostics> {
+        let Some(columns) = self.task.columns.as_ref().filter(|columns| !columns.are_waived_by(program)) else {
+            return Ok((self.reader.read(program)?, None));
+        };
+        let deck = Deck::read(columns, program);
+        if deck.as_ref().is_ok_and(Deck::looks_free)
+            && let Ok(tree) = self.reader.read(program)
+        {
+            return Ok((tree, None));
+        }
+        let errors = match deck {
+            Ok(deck) => match self.reader.read(&deck.text) {
+                Ok(tree) => return Ok((tree, Some(deck))),
+                Err(errors) => Diagnostics(errors.0.into_iter().map(|error| deck.locate(error)).collect()),
+            },
+            Err(misfit) => misfit.into(),
+        };
+        Ok((self.reader.read(program).map_err(|others| furthest(errors, others))?, None))
+    }
+
+    fn carry_out(&mut self, mut tree: Tree, deck: Option<&Deck>) -> Result<Outcome, Diagnostics> {
+        let (action, mut program) = (&self.task.action, tree.source().clone());
+        let in_file = |text: String| if let Some(deck) = deck { deck.restore(&text) } else { text };
+        let Some(engine) = &mut self.engine else {
+            return Ok(Outcome::Source(in_file(tree.unambiguous()?.text().text().to_owned())));
+        };
+        if action.normalizes {
+            let text = engine.reduce(tree)?.in_place(Style::Source)?.text;
+            tree = self.reader.read_new_text(&program, &text)?;
+            program = Source::new(program.name(), text);
+        }
         let normal = match &self.task.function {
             Some(function) => {
                 let mut arguments = vec![tree];
@@ -130,22 +192,29 @@ impl Runner<'_> {
             }
             None => engine.reduce(tree)?,
         };
-        Ok(match self.task.action.result {
-            ResultKind::Source => Outcome::Source(self.reader.new_version(program, &normal, self.always_reads_back)?),
+        Ok(match action.result {
+            ResultKind::Source => {
+                let text = self.reader.new_version(&program, &normal, self.always_reads_back && deck.is_none())?;
+                let is_checked = self.always_reads_back && text != program.text();
+                let text = in_file(text);
+                if let Some(columns) = self.task.columns.as_ref().filter(|_| deck.is_some() && is_checked) {
+                    let written = Source::new(format!("{} (new text)", program.name()), text.as_str());
+                    let read_back = Deck::read(columns, &written)?.text;
+                    normal.check_reading(&self.reader.read_new_text(&program, read_back.text())?)?;
+                }
+                Outcome::Source(text)
+            }
             ResultKind::Term => Outcome::Text(normal.text()? + program.line_end()),
-            ResultKind::Messages => Outcome::Messages(messages::read(normal.value(), program)?),
+            ResultKind::Messages => Outcome::Messages(normal.value().messages()?),
+            ResultKind::Output => Outcome::Written,
             ResultKind::Layout => {
                 let not_text = || {
                     Diagnostic::error(format!("the formatter should give a string, but gave {}", normal.value()))
                         .at(program.place(0..0), "")
                 };
                 let text = normal.value().token().filter(|token| token.starts_with('"')).ok_or_else(not_text)?;
-                Outcome::Source(with_comments_of(
-                    &mut self.reader,
-                    program,
-                    &unquote(&text),
-                    self.task.action.keeps_empty_lines,
-                )?)
+                let text = with_comments_of(&mut self.reader, &program, &unquote(&text), action.keeps_empty_lines)?;
+                Outcome::Source(in_file(text))
             }
         })
     }

@@ -35,6 +35,8 @@ pub struct Workspace {
     /// The project's folder, and those that it includes.
     pub(crate) project: Vec<PathBuf>,
     pub(crate) cache: Cache,
+    /// Modules that are loaded together with each action's own.
+    extensions: Vec<String>,
 }
 
 impl Workspace {
@@ -52,7 +54,7 @@ impl Workspace {
         };
         let project =
             std::iter::once(root.clone()).chain(project.include.iter().map(|folder| root.join(folder))).collect();
-        Ok(Workspace { included, project, cache: Cache::of_user() })
+        Ok(Workspace { included, project, cache: Cache::of_user(), extensions: Vec::new() })
     }
 
     /// The project's folder.
@@ -62,10 +64,7 @@ impl Workspace {
 
     /// Loads a module by its name, or by the path of an `.sdf` or `.def` file.
     pub fn load(&self, module: &str) -> Result<Module, Diagnostics> {
-        let is_path = Path::new(module)
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("sdf") || extension.eq_ignore_ascii_case("def"));
-        if is_path {
+        if is_path(module) {
             self.load_file(Path::new(module))
         } else {
             Ok(Module::new(Modules::named(module, self)?, self.cache.clone()))
@@ -75,7 +74,32 @@ impl Workspace {
     /// Its imports are also looked for in the folder from which its own name leads to it.
     pub fn load_file(&self, path: &Path) -> Result<Module, Diagnostics> {
         let files = read_files(path)?;
-        let depth = read_modules(&files.sdf)?.last().map_or(0, |module| module.name.matches('/').count());
+        Ok(Module::new(Modules::load(&files, &self.around(path, &files)?.0)?, self.cache.clone()))
+    }
+
+    /// Adds the equations of `module`, a name or the path of an `.sdf` file, to those of every action.
+    pub fn extended_with(&self, module: &str) -> Result<Workspace, Diagnostics> {
+        let path = Path::new(module);
+        let (mut workspace, name) =
+            if is_path(module) { self.around(path, &read_files(path)?)? } else { (self.clone(), module.to_owned()) };
+        Modules::named(&name, &workspace)?;
+        workspace.extensions.push(name);
+        Ok(workspace)
+    }
+
+    /// Loads an action's module, with the extensions.
+    pub(crate) fn load_extended(&self, name: &str) -> Result<Module, Diagnostics> {
+        if self.extensions.is_empty() {
+            return self.load(name);
+        }
+        let text = format!("module {name}-extended imports {name} {}\n", self.extensions.join(" "));
+        let files = ModuleFiles { sdf: Source::new("<--with>", text), asf: None };
+        Ok(Module::new(Modules::load(&files, self)?, self.cache.clone()))
+    }
+
+    /// The name of the module at `path`, and a workspace that finds it by that name.
+    fn around(&self, path: &Path, files: &ModuleFiles) -> Result<(Workspace, String), Diagnostic> {
+        let name = read_modules(&files.sdf)?.pop().map(|module| module.name).unwrap_or_default();
         let up = |folder: PathBuf, _| {
             if folder.file_name().is_some() {
                 folder.parent().map(Path::to_owned).unwrap_or_default()
@@ -83,8 +107,7 @@ impl Workspace {
                 folder.join("..")
             }
         };
-        let workspace = self.including((0..=depth).fold(path.to_owned(), up));
-        Ok(Module::new(Modules::load(&files, &workspace)?, self.cache.clone()))
+        Ok((self.including((0..=name.matches('/').count()).fold(path.to_owned(), up)), name))
     }
 
     pub(crate) fn including(&self, folder: PathBuf) -> Workspace {
@@ -94,6 +117,11 @@ impl Workspace {
     pub(crate) fn folders(&self) -> impl Iterator<Item = &PathBuf> {
         self.included.iter().chain(&self.project)
     }
+}
+
+fn is_path(module: &str) -> bool {
+    let extension = Path::new(module).extension();
+    extension.is_some_and(|extension| extension.eq_ignore_ascii_case("sdf") || extension.eq_ignore_ascii_case("def"))
 }
 
 pub(crate) fn or_current(folder: &Path) -> &Path {

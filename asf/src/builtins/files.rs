@@ -16,6 +16,8 @@ use crate::printer::{self, Style};
 pub(super) enum Request {
     Read(PathBuf),
     Write(PathBuf, String),
+    Exists(PathBuf),
+    Delete(PathBuf),
     Execute(String),
     ReadFromCommand(String),
 }
@@ -25,6 +27,8 @@ pub(super) fn request(machine: &Machine, builtin: Builtin, arguments: &[Term]) -
     let Some(name) = arguments.first().and_then(|&first| string(machine, first)) else { return Ok(None) };
     Ok(match (builtin, &arguments[1..]) {
         (ReadFile, []) => Some(Request::Read(name.into())),
+        (FileExists, []) => Some(Request::Exists(name.into())),
+        (DeleteFile, []) => Some(Request::Delete(name.into())),
         (WriteFile, &[bytes]) => machine.core(bytes).text().map(|text| Request::Write(name.into(), text.into_owned())),
         (UnparseToFile, &[term]) => Some(Request::Write(name.into(), printer::text(machine, term, Style::Term)?)),
         (WriteTerm, &[term]) => {
@@ -63,6 +67,11 @@ impl Request {
                     Err(error) => Made::failure("write-error", &[error]),
                 }
             }
+            Request::Exists(path) => Made::truth(path.exists()),
+            Request::Delete(path) => match std::fs::remove_file(&path) {
+                Ok(()) => Made::done(),
+                Err(error) => super::ports::failed(format!("cannot delete {}: {error}", path.display())),
+            },
             Request::Execute(line) => {
                 let status = shell(&line).status().ok().and_then(|status| status.code());
                 Made::Integer(status.map_or(NO_STATUS, i32::cast_unsigned).into())

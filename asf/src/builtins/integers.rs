@@ -47,3 +47,8 @@ pub(super) fn integer(machine: &Machine, term: Term) -> Option<BigInt> {
         _ => term.natural().map(BigInt::from),
     }
 }
+
+/// A natural number that can count things in memory.
+pub(super) fn index(machine: &Machine, term: Term) -> Option<usize> {
+    machine.core(term).small_natural()?.try_into().ok()
+}

@@ -13,6 +13,11 @@ use crate::specification::{Algebra, ConsId};
 /// Injections with a node are looked through to this depth.
 const MAX_INJECTIONS: usize = 4;
 
+/// A sort that has this string is taken to have all, which saves parsing each.
+const AWKWARD: &str = "a \"\\\n\t\0é";
+/// The name under which the constructor of a sort's strings is remembered.
+const QUOTED: &str = "\"";
+
 /// A description of a result.
 pub(super) enum Made {
     /// The term at this index of the roots.
@@ -20,6 +25,8 @@ pub(super) enum Made {
     Integer(BigInt),
     /// A token with exactly this text.
     Token(String),
+    /// The token of a string.
+    Quoted(String),
     /// A token with this constructor, whose text is known to fit it.
     TokenOf(ConsId, String),
     /// A production by its prefix name.
@@ -37,8 +44,12 @@ impl Made {
         Made::Named(if holds { "true" } else { "false" }, Vec::new())
     }
 
+    pub fn done() -> Made {
+        Made::Named("done", Vec::new())
+    }
+
     pub fn string(text: &str) -> Made {
-        Made::Token(quote(text, '"'))
+        Made::Quoted(quote(text, '"'))
     }
 
     /// Lines count from 1, and columns and offsets, in characters, from 0.
@@ -125,6 +136,14 @@ impl<'a> Maker<'a> {
                     .map(|low| heap.token(algebra.of_token(low), Origin::NONE, text))
                     .transpose()
             }
+            Made::Quoted(text) => match self.names.get(&(sort, QUOTED, 0)) {
+                Some(&Some(cons)) => heap.token(cons, Origin::NONE, text).map(Some),
+                _ => {
+                    let takes_any = self.make_directly(&Made::Token(quote(AWKWARD, '"')), sort)?;
+                    self.names.insert((sort, QUOTED, 0), takes_any.map(|token| heap.constructor(token)));
+                    self.make_directly(&Made::Token(text.clone()), sort)
+                }
+            },
             Made::TokenOf(cons, text) => fits(*cons).then(|| heap.token(*cons, Origin::NONE, text)).transpose(),
             Made::Named(name, arguments) => self.named(sort, name, arguments),
             Made::List(elements) => {

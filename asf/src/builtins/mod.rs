@@ -4,29 +4,34 @@
 //! their names in the result's sort, so it serves any library that uses those names. If it cannot, it declines, and
 //! the function's equations are tried.
 
+mod cells;
 mod files;
 mod integers;
+mod lists;
 mod maker;
 mod parsing;
+mod ports;
 mod strings;
 mod terms;
 
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::parser::Parser;
-use meta_env_sdf::text::{Diagnostic, Encoding};
+use meta_env_sdf::text::{Diagnostic, Encoding, Severity};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::engine::Value;
 use crate::heap::Term;
-use crate::machine::{Machine, Outcome};
+use crate::machine::{Machine, Outcome, Stop};
 use crate::specification::ConsId;
 use maker::{Made, Maker};
 
 macro_rules! builtins {
     ($($variant:ident = $($name:literal)|+,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Hash)]
         pub(crate) enum Builtin { $($variant,)* Unknown }
 
         impl Builtin {
@@ -62,10 +67,28 @@ builtins! {
     StringSplit = "string-split",
     StringJoin = "string-join",
     StringRepeat = "string-repeat",
+    StringSlice = "string-slice",
+    StringFind = "string-find",
+    StringToCode = "string-to-code",
+    CodeToString = "code-to-string",
+    StringUpper = "string-upper",
+    StringLower = "string-lower",
     TokenToString = "token-to-string" | "bytes-to-string",
     StringToToken = "string-to-token" | "string-to-bytes",
     BytesLength = "bytes-length",
     BytesLess = "bytes-less",
+    ListLength = "list-length",
+    ListElement = "list-element",
+    ListSlice = "list-slice",
+    CellNew = "cell-new",
+    CellNamed = "cell-named",
+    CellGet = "cell-get",
+    CellSet = "cell-set",
+    CellSwap = "cell-swap",
+    Saturate = "saturate",
+    Report = "report",
+    Halt = "stop",
+    RandomSeed = "random-seed",
     TermLess = "term-less",
     TermHash = "term-hash",
     TermLocation = "term-location",
@@ -81,31 +104,62 @@ builtins! {
     WriteTerm = "write-term-to-file",
     ReadFile = "read-bytes-from-file",
     WriteFile = "write-bytes-to-file",
+    FileExists = "file-exists",
+    DeleteFile = "delete-file",
+    PortOpenInput = "port-open-input",
+    PortOpenOutput = "port-open-output",
+    PortOpenAppend = "port-open-append",
+    PortOpenText = "port-open-text",
+    PortOpenBuffer = "port-open-buffer",
+    PortContents = "port-contents",
+    PortWrite = "port-write",
+    PortReadLine = "port-read-line",
+    PortReadChar = "port-read-char",
+    PortPeekChar = "port-peek-char",
+    PortClose = "port-close",
     ExecuteCommand = "execute-command",
     ReadFromCommand = "read-from-command",
 }
 
 impl Builtin {
+    fn uses_ports(self) -> bool {
+        (Builtin::PortOpenInput..=Builtin::PortClose).contains(&self)
+    }
+
     pub fn has_effect(self) -> bool {
         use Builtin::*;
-        matches!(
-            self,
-            NextId
-                | ParseFile
-                | ReadTerm
-                | UnparseToFile
-                | WriteTerm
-                | ReadFile
-                | WriteFile
-                | ExecuteCommand
-                | ReadFromCommand
-        )
+        self.uses_ports()
+            || matches!(
+                self,
+                NextId
+                    | CellNew
+                    | CellGet
+                    | CellSet
+                    | CellSwap
+                    | Report
+                    | Halt
+                    | RandomSeed
+                    | FileExists
+                    | DeleteFile
+                    | ParseFile
+                    | ReadTerm
+                    | UnparseToFile
+                    | WriteTerm
+                    | ReadFile
+                    | WriteFile
+                    | ExecuteCommand
+                    | ReadFromCommand
+            )
     }
 }
 
 /// What the built-ins keep from one call to the next.
 #[derive(Default)]
 pub(crate) struct World {
+    /// The messages that equations have given.
+    pub reports: Vec<Diagnostic>,
+    cells: cells::Cells,
+    ports: ports::Ports,
     next_id: u64,
     /// A file that is written goes back in the encoding in which it was read.
     encodings: FxHashMap<PathBuf, Encoding>,
@@ -117,16 +171,44 @@ pub(crate) struct World {
 impl World {
     pub fn reset(&mut self) {
         self.next_id = 0;
+        self.cells = cells::Cells::default();
+        self.reports.clear();
         self.encodings.clear();
+    }
+
+    /// Fails if what was written to a file cannot be stored.
+    pub fn close_ports(&mut self) -> Result<(), Diagnostic> {
+        self.ports.close_all()
+    }
+
+    pub fn write_output_in(&mut self, encoding: Encoding) {
+        self.ports.encoding = encoding;
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.ports.bytes() + self.reports.len() * 4 * size_of::<Diagnostic>()
     }
 }
 
 impl Machine {
+    #[inline]
     pub(crate) fn run_builtin(&mut self, builtin: Builtin, cons: ConsId, base: usize) -> Outcome {
+        match builtin {
+            Builtin::CellGet => self.read_cell(base),
+            Builtin::CellSet | Builtin::CellSwap => self.write_cell(builtin, cons, base),
+            _ => self.describe_and_make(builtin, cons, base),
+        }
+    }
+
+    fn describe_and_make(&mut self, builtin: Builtin, cons: ConsId, base: usize) -> Outcome {
         use Builtin::*;
         let sort = self.specification.algebra.result(cons);
         if let ParseBytes | ParseFile | ReadTerm = builtin {
             return self.parse(builtin, sort, base);
+        }
+        if let CellNew | CellNamed = builtin {
+            let made = self.make_cell(cons, base);
+            return self.leave_made(made, sort, base);
         }
         let arguments: SmallVec<[Term; 3]> = self.heap.roots_from(base).collect();
         let made = match builtin {
@@ -135,7 +217,32 @@ impl Machine {
                 integers::apply(self, builtin, &arguments)?
             }
             StringConcat | StringLength | StringLess | StringSubstitute | StringSplit | StringJoin | StringRepeat
-            | TokenToString | StringToToken | BytesLength | BytesLess => strings::apply(self, builtin, &arguments)?,
+            | StringSlice | StringFind | StringToCode | CodeToString | StringUpper | StringLower | TokenToString
+            | StringToToken | BytesLength | BytesLess => strings::apply(self, builtin, &arguments)?,
+            ListLength | ListElement | ListSlice => lists::apply(self, builtin, &arguments)?,
+            Saturate => match arguments.get(1).and_then(|&budget| integers::index(self, budget)) {
+                Some(budget) if self.specification.algebra.arguments(cons)[0] == sort => {
+                    drop(arguments);
+                    return self.saturate(cons, budget, base);
+                }
+                _ => None,
+            },
+            Report | Halt => {
+                let read = arguments.iter().map(|&term| crate::messages::read(Value { machine: self, term }));
+                let messages = read.collect::<Result<Vec<_>, _>>()?.concat();
+                match messages.first().filter(|_| builtin == Halt) {
+                    Some(first) => {
+                        return Err(Stop::Asked(Box::new(Diagnostic { severity: Severity::Error, ..first.clone() })));
+                    }
+                    None => self.world.reports.extend(messages),
+                }
+                Some(Made::done())
+            }
+            RandomSeed => Some(Made::Integer((RandomState::new().hash_one(()) >> 2).into())),
+            _ if builtin.uses_ports() => {
+                let request = ports::request(self, builtin, &arguments);
+                request.map(|request| self.world.ports.carry_out(request)).transpose()?
+            }
             TermLess | TermHash | TermLocation | TermIsBracketed | GetAnnotation | Unparse => {
                 terms::inspect(self, builtin, &arguments)?
             }

@@ -2,6 +2,7 @@
 
 use meta_env_sdf::reader::unquote;
 
+use super::integers::index;
 use super::{Builtin, Made};
 use crate::heap::{Term, View};
 use crate::machine::{Machine, Outcome};
@@ -72,6 +73,25 @@ fn compute(machine: &Machine, builtin: Builtin, arguments: &[Term]) -> Option<Ma
             (text, separator) if separator.is_empty() => Made::List(vec![Made::string(&text)]),
             (text, separator) => Made::List(text.split(&separator).map(Made::string).collect()),
         },
+        (StringSlice, &[text, start, count]) => {
+            let (text, start, count) = (quoted(machine, text)?, index(machine, start)?, index(machine, count)?);
+            if text.is_ascii() && !text.contains('\\') {
+                return Some(like(machine, arguments[0], inside(text).get(start..start.checked_add(count)?)?));
+            }
+            let text: Vec<char> = unquote(text).chars().collect();
+            Made::string(&text.get(start..start.checked_add(count)?)?.iter().collect::<String>())
+        }
+        (StringFind, &[pattern, text, start]) => {
+            let (pattern, text, start) = (string(pattern)?, string(text)?, index(machine, start)?);
+            let from = text.char_indices().map(|(at, _)| at).chain([text.len()]).nth(start);
+            let found =
+                from.and_then(|from| Some(start + text[from..from + text[from..].find(&pattern)?].chars().count()));
+            Made::Integer(found.map_or((-1).into(), Into::into))
+        }
+        (StringToCode, &[text]) => Made::Integer(u32::from(string(text)?.chars().next()?).into()),
+        (CodeToString, &[code]) => Made::string(&char::from_u32(index(machine, code)?.try_into().ok()?)?.to_string()),
+        (StringUpper, &[text]) => Made::string(&string(text)?.to_uppercase()),
+        (StringLower, &[text]) => Made::string(&string(text)?.to_lowercase()),
         (TokenToString, &[token]) => Made::string(&raw(token)?),
         (StringToToken, &[text]) => Made::Token(string(text)?),
         (BytesLength, &[text]) => Made::Integer(raw(text)?.len().into()),

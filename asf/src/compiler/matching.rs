@@ -21,11 +21,15 @@ impl<'a> Planner<'a, '_> {
             Pattern::Application { arguments, .. } => &arguments[..],
             _ => std::slice::from_ref(left),
         };
-        let pairs: Searches =
-            parts.iter().enumerate().map(|(index, part)| (part, self.values.add(Value::Argument(index)))).collect();
-        self.match_all(&pairs);
+        self.arguments(parts);
         // The redex is the one matched term that is not in normal form.
         self.matched.retain(|(pattern, _)| !std::ptr::eq(*pattern, left));
+    }
+
+    pub(super) fn arguments(&mut self, patterns: &'a [Pattern]) {
+        let pairs: Searches =
+            patterns.iter().enumerate().map(|(index, part)| (part, self.values.add(Value::Argument(index)))).collect();
+        self.match_all(&pairs);
     }
 
     pub(super) fn match_all(&mut self, pairs: &[(&'a Pattern, ValueId)]) {

@@ -33,6 +33,8 @@ pub(crate) enum Function {
     Visit(FamilyId, SymbolId),
     /// Evaluates a term without variables, and keeps the value in a global.
     Closed(Pattern),
+    /// Gives the right side of an equality from these parts of its left side, or declines.
+    Equality { rule: RuleId, parts: Vec<Pattern> },
     /// Declines unless the test holds.
     Test(RuleId),
     /// Evaluates one side of a test's claim, or declines if its conditions fail.
@@ -87,6 +89,14 @@ impl Compiler<'_> {
                 let value = planner.closed_term(&term);
                 let result = planner.operate(remember, vec![value]);
                 (0, vec![planner.finish(result)])
+            }
+            Function::Equality { rule: id, parts } => {
+                let rule = &self.specification.rules[id.index()];
+                let mut planner = Planner::new(self, &mut values, Some(id));
+                planner.arguments(&parts);
+                rule.conditions.iter().for_each(|condition| planner.condition(condition));
+                let result = planner.term(&rule.claim.right);
+                (parts.len(), vec![planner.finish(result), declining(&mut values)])
             }
             Function::Test(test) => (0, vec![self.test(test, None, &mut values), declining(&mut values)]),
             Function::TestSide { test, is_left } => {

@@ -4,7 +4,8 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::term::layout::{KIND_MASK, LIST, NODE, SHORT_TEXT};
+use super::cell::CONTENT;
+use super::term::layout::{CELL, KIND_MASK, LIST, NODE, SHORT_TEXT};
 use super::{Header, Heap, OutOfMemory, Region, SLACK, Term, WORD, list};
 
 const SMALLEST_OLD_BUDGET: usize = 24 << 20;
@@ -91,6 +92,7 @@ impl Copier {
                             (words, 3, slots)
                         }
                         _ if header.shape() == SHORT_TEXT => (1, 1, 0..0),
+                        _ if header.shape() == CELL => (CONTENT, CONTENT - 1, CONTENT..CONTENT + 1),
                         _ => {
                             let words = 1 + (cell.word(1) as usize).div_ceil(WORD);
                             (words, words, 0..0)

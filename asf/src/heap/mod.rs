@@ -5,6 +5,7 @@
 //! address space, and the machine collects at its next poll.
 #![allow(unsafe_code, reason = "terms are tagged words that point into memory that the collector moves")]
 
+mod cell;
 mod collector;
 mod compare;
 mod list;
@@ -67,7 +68,7 @@ pub(crate) struct Heap {
     /// Roots that never change, of which the first `old_pins` are no longer in the nursery.
     pins: RefCell<Vec<u64>>,
     old_pins: usize,
-    /// The slots of old lists that have been written since the last collection.
+    /// The slots of old lists and cells that have been written since the last collection.
     remembered: RefCell<Vec<usize>>,
     /// The constructor of the tokens that are kept as numbers.
     natural: Option<ConsId>,

@@ -27,6 +27,8 @@ pub(crate) mod layout {
     pub const LONG_TEXT: u64 = TOKEN | 1 << SIZE_SHIFT;
     /// A number of bytes, and the 64-bit digits from the lowest up.
     pub const NUMBER: u64 = TOKEN | 2 << SIZE_SHIFT;
+    /// A number, and then a term that can be replaced.
+    pub const CELL: u64 = TOKEN | 3 << SIZE_SHIFT;
     pub const ORIGIN_TAG_MASK: u64 = 3 << 32;
     /// Twice this is the tag of a rebuilt node.
     pub const SOURCE_TAG: u64 = 1 << 32;

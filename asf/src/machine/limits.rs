@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use meta_env_sdf::text::Diagnostic;
+use meta_env_sdf::text::{Diagnostic, Severity};
 
 use super::{Machine, Outcome, Stop};
 use crate::specification::RuleId;
@@ -149,7 +149,7 @@ impl Machine {
     /// Tells the heap what else counts towards the limit, and gives the size of the stack.
     fn count_outside(&self) -> usize {
         let stack = self.meter.stack_start.saturating_sub(stack_pointer());
-        self.heap.outside.set(stack + self.memo.bytes() + self.sources.bytes());
+        self.heap.outside.set(stack + self.memo.bytes() + self.sources.bytes() + self.world.bytes());
         stack
     }
 
@@ -171,6 +171,8 @@ impl Machine {
             Stop::Steps => (format!("the limit of {} steps", steps.unwrap_or(u64::MAX)), "--max-steps"),
             Stop::Memory => (format!("the memory limit of {} MiB", self.heap.memory_limit() >> 20), "--max-memory"),
             Stop::Time => (format!("the time limit of {} s", time.unwrap_or_default().as_secs_f64()), "--timeout"),
+            Stop::Asked(error) => return *error,
+            Stop::Unheard => return Diagnostic::new(Severity::Info, "stopped, because standard output was closed"),
             Stop::Error(error) => {
                 return rule
                     .iter()

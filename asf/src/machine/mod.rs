@@ -55,6 +55,10 @@ pub(crate) enum Stop {
     Memory,
     Time,
     Error(Box<Diagnostic>),
+    /// An equation has asked to stop with this message.
+    Asked(Box<Diagnostic>),
+    /// Nobody reads standard output any more.
+    Unheard,
 }
 
 impl From<OutOfMemory> for Stop {

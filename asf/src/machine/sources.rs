@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
-use meta_env_sdf::text::{Diagnostic, Place};
+use meta_env_sdf::text::{Diagnostic, Place, Source};
 use meta_env_sdf::tree::{Node, NodeId, Tree};
 
 use super::GapEdits;
@@ -100,6 +100,15 @@ impl Sources {
     /// The root of the first tree: the text that is being rewritten.
     pub fn input(&self) -> Option<SourceNode<'_>> {
         self.trees.first().map(|loaded| SourceNode { loaded, id: loaded.tree.root().id() })
+    }
+
+    /// The parsed text of this name; without a name, the input.
+    pub fn named(&self, name: Option<&str>) -> Option<&Arc<Source>> {
+        let mut sources = self.trees.iter().map(|loaded| loaded.tree.source());
+        match name {
+            Some(name) => sources.rfind(|source| source.name() == name),
+            None => sources.next(),
+        }
     }
 
     /// An empty one for an origin without.

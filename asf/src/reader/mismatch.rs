@@ -48,8 +48,9 @@ fn equation_around(text: &Place, offset: usize) -> Option<std::ops::Range<usize>
     };
     let is_before = |start: usize| all.get(start..offset).is_some_and(|between| !between.trim().is_empty());
     let start = line_starts().rfind(|&start| is_tag(start) && is_before(start))?;
-    let end =
-        line_starts().find(|&next| next > start && (is_tag(next) || matches!(first_word(next), "equations" | "tests")));
+    let end = line_starts().find(|&next| {
+        next > start && (is_tag(next) || matches!(first_word(next), "equations" | "equalities" | "tests"))
+    });
     Some(start..end.unwrap_or(text.range.end))
         .filter(|range| all.get(range.end..offset).is_none_or(|past| past.trim().is_empty()))
 }

@@ -9,7 +9,7 @@ use meta_env_sdf::tree::{Kind, Node, Tree};
 use super::choice::{Chooser, Content};
 use super::syntax::{EquationSyntax, Form};
 use super::{bindings, templates};
-use crate::equation::{Equation, Equations, Item, Pattern, Piece, Template, Variable, VariableId};
+use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, Template, Variable, VariableId};
 
 /// Patterns are compared, copied and dropped recursively.
 const MAX_DEPTH: usize = 2000;
@@ -57,7 +57,7 @@ pub(super) fn convert(
 }
 
 pub(super) struct Entry<'a> {
-    pub is_test: bool,
+    pub purpose: Purpose,
     pub tag: Node<'a>,
     /// The conditions, and then the claim.
     pub relations: Vec<Node<'a>>,
@@ -67,7 +67,8 @@ pub(super) struct Entry<'a> {
 pub(super) fn entries<'a>(chooser: &mut Chooser<'a>, tree: &'a Tree) -> Result<Vec<Entry<'a>>, Diagnostic> {
     let mut entries = Vec::new();
     for section in chooser.flatten(tree.root())? {
-        let is_test = chooser.form(section) == Some(Form::Section { has_tests: true });
+        let purpose =
+            if let Some(Form::Section(purpose)) = chooser.form(section) { purpose } else { Purpose::Equation };
         for entry in chooser.flatten(section.children()[1])? {
             let members = entry.children();
             let (claim, conditions) = match (chooser.form(entry), &members[1..]) {
@@ -76,7 +77,7 @@ pub(super) fn entries<'a>(chooser: &mut Chooser<'a>, tree: &'a Tree) -> Result<V
                 _ => (members[1], Vec::new()),
             };
             let relations = conditions.into_iter().step_by(2).chain([chooser.choose(claim)?]).collect();
-            entries.push(Entry { is_test, tag: members[0], relations });
+            entries.push(Entry { purpose, tag: members[0], relations });
         }
     }
     Ok(entries)
@@ -100,9 +101,9 @@ impl<'a> Converter<'a, '_> {
             written.push(Written { sides, operator: members[1].text() });
         }
         let variables: Vec<Variable> = self.variables.drain(..).map(|(_, variable)| variable).collect();
-        let (conditions, claim) = bindings::resolve(written, &variables, entry.is_test)?;
+        let (conditions, claim) = bindings::resolve(written, &variables, entry.purpose == Purpose::Test)?;
         let tag = entry.tag.text().trim_matches(['[', ']']).trim().to_owned();
-        Ok(Equation { tag, is_test: entry.is_test, text, range: entry.tag.range(), variables, conditions, claim })
+        Ok(Equation { tag, purpose: entry.purpose, text, range: entry.tag.range(), variables, conditions, claim })
     }
 
     fn sort(&mut self, symbol: SymbolId) -> u32 {

@@ -9,13 +9,13 @@ use meta_env_sdf::syntax::{CharClass, Level, Signature, Symbol};
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::FxHashMap;
 
+use crate::equation::Purpose;
+
 /// What an added production stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
     /// A keyword and its equations or tests.
-    Section {
-        has_tests: bool,
-    },
+    Section(Purpose),
     /// A tag, and then a claim and conditions in some order.
     Equation {
         claim_is_last: bool,
@@ -278,16 +278,18 @@ impl Extension {
         let when = self.token("when", letters_and(""));
         let conditions = helper("a condition").list(Some(Symbol::literal(",")), false).context_free();
         let section = helper("a section (`equations` or `tests`)");
-        for (keyword, entry, claim) in
-            [("equations", "an equation", "a left-hand side"), ("tests", "a test", "a condition")]
-        {
+        for (purpose, keyword, entry, claim) in [
+            (Purpose::Equation, "equations", "an equation", "a left-hand side"),
+            (Purpose::Equality, "equalities", "an equation", "a left-hand side"),
+            (Purpose::Test, "tests", "a test", "a condition"),
+        ] {
             let (entry, claim) = (helper(entry), helper(claim));
             let form = |claim_is_last: bool| Form::Equation { claim_is_last };
             self.add([tag.clone(), claim.clone()], &entry, form(true));
             self.add([tag.clone(), claim.clone(), when.clone(), conditions.clone()], &entry, form(false));
             self.add([tag.clone(), conditions.clone(), bar.clone(), claim], &entry, form(true));
             let members = [self.token(keyword, letters_and("")), entry.list(None, true).context_free()];
-            self.add(members, &section, Form::Section { has_tests: keyword == "tests" });
+            self.add(members, &section, Form::Section(purpose));
         }
         self.builder.symbol(&section.list(None, true).context_free())
     }

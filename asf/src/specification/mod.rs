@@ -16,8 +16,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use algebra::{Algebra, ConsId, Shape};
 
-use crate::equation::{Equations, Operator, Pattern, Relation, Template};
+use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, Template};
 use crate::heap::MAX_ARITY;
+use crate::saturation::Law;
 use crate::traversal::{self, Strategy};
 use link::Numbering;
 
@@ -30,6 +31,7 @@ index_type!(
 /// An equation or a test of one instance of a module.
 pub(crate) struct Rule {
     pub tag: String,
+    pub purpose: Purpose,
     pub place: Place,
     pub is_default: bool,
     pub is_of_top_module: bool,
@@ -74,6 +76,7 @@ pub struct Specification {
     pub(crate) templates: Vec<Template>,
     /// By constructor: how some equation spells it, for the nodes that have no template of their own.
     usual_templates: OnceLock<Vec<u32>>,
+    laws: OnceLock<Vec<Law>>,
     is_function: Vec<bool>,
     has_effect: Vec<bool>,
 }
@@ -122,10 +125,11 @@ impl Specification {
             if !linked.insert((instance.module, numbering.clone())) {
                 continue;
             }
-            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test) {
-                tests.extend(equation.is_test.then_some(RuleId::new(rules.len())));
+            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test()) {
+                tests.extend(equation.is_test().then_some(RuleId::new(rules.len())));
                 rules.push(Rule {
                     tag: equation.tag.clone(),
+                    purpose: equation.purpose,
                     place: modules[instance.module].equations[equation.text].source.place(equation.range.clone()),
                     is_default: equation.is_default(),
                     is_of_top_module: index == 0,
@@ -149,7 +153,8 @@ impl Specification {
             let error = Diagnostic::limit(format!("a production has more than {MAX_ARITY} arguments"));
             return Err(whole[wide].place.iter().fold(error, |error, place| error.at(place.clone(), "use a list")));
         }
-        let equations = || (0..rules.len()).map(RuleId::new).filter(|id| tests.binary_search(id).is_err());
+        let equations =
+            || (0..rules.len()).map(RuleId::new).filter(|id| rules[id.index()].purpose == Purpose::Equation);
         let defined: FxHashSet<ProductionId> =
             equations().filter_map(|id| production_of(rules[id.index()].claim.left.unspliced())).collect();
         let equations: Vec<RuleId> = equations().collect();
@@ -158,6 +163,7 @@ impl Specification {
             visible,
             traversals: traversals(&algebra),
             usual_templates: OnceLock::new(),
+            laws: OnceLock::new(),
             is_function: Vec::new(),
             has_effect: Vec::new(),
             rules_by_head: FxHashMap::default(),
@@ -180,6 +186,11 @@ impl Specification {
 
     pub(crate) fn usual_template(&self, cons: ConsId) -> u32 {
         self.usual_templates.get_or_init(|| self.find_usual_templates())[cons.index()]
+    }
+
+    pub(crate) fn laws(&self) -> &[Law] {
+        let equalities = (0..self.rules.len()).filter(|&index| self.rules[index].purpose == Purpose::Equality);
+        self.laws.get_or_init(|| equalities.flat_map(|index| Law::of(self, RuleId::new(index))).collect())
     }
 
     /// The grammar of the top module: the syntax of the terms that a user can write.

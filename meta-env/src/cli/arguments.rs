@@ -94,6 +94,9 @@ pub struct Run {
     /// A parameter of the action
     #[arg(short = 'a', value_name = "KEY=VALUE", value_parser = key_and_value)]
     pub arguments: Vec<(String, String)>,
+    /// Add this module's equations to the action's
+    #[arg(long, value_name = "MODULE")]
+    pub with: Vec<String>,
     /// Replace each program by its new version
     #[arg(long, group = "destination")]
     pub in_place: bool,

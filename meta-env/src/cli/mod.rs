@@ -75,7 +75,7 @@ pub fn main() -> ExitCode {
     let reporter = Reporter::new(line.message_format);
     let status = match stacker::grow(STACK_SIZE, || carry_out(line, &reporter)) {
         Ok(status) => status,
-        Err(Failure::Fault(Diagnostics(diagnostics))) => reporter.report(&diagnostics).max(Status::Fault),
+        Err(Failure::Fault(Diagnostics(diagnostics))) => reporter.report(&diagnostics),
         Err(Failure::WrongUse(diagnostic)) => reporter.report(&[diagnostic]).max(Status::WrongUse),
         Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Done,
         Err(Failure::Output(error)) => {

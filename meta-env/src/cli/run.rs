@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use meta_env::{Diagnostic, Diagnostics, Language, Outcome, Runner, Settings, Source, Task, Workspace};
+use meta_env::{Diagnostic, Diagnostics, Language, Outcome, ResultKind, Runner, Settings, Source, Task, Workspace};
 
 use super::arguments::Run;
 use super::destination::Destination;
@@ -33,10 +33,13 @@ struct Batch<'a> {
     programs: Vec<Program>,
     tasks: BTreeMap<usize, Task>,
     destination: Destination,
+    /// Whether programs write their own output, and so run one after the other.
+    is_live: bool,
     next: AtomicUsize,
 }
 
 pub(super) fn run(workspace: &Workspace, options: &Run, reporter: &Reporter) -> Result<Status, Failure> {
+    let workspace = &options.with.iter().try_fold(workspace.clone(), |so_far, module| so_far.extended_with(module))?;
     let languages = workspace.languages()?;
     let (programs, unreadable) = find_programs(options, &languages).map_err(Failure::WrongUse)?;
     let destination = match &options.out {
@@ -50,8 +53,11 @@ pub(super) fn run(workspace: &Workspace, options: &Run, reporter: &Reporter) -> 
         check_use(options, &languages[index]).map_err(Failure::WrongUse)?;
         tasks.insert(index, Task::new(workspace, &languages[index], &options.action, &options.arguments)?);
     }
+    let writes_output = |&index: &usize| languages[index].actions[&options.action].result == ResultKind::Output;
+    let is_live = tasks.keys().any(writes_output);
     let status = reporter.report(&unreadable);
-    Ok(status.max(Batch { options, programs, tasks, destination, next: AtomicUsize::new(0) }.carry_out(reporter)?))
+    Ok(status
+        .max(Batch { options, programs, tasks, destination, is_live, next: AtomicUsize::new(0) }.carry_out(reporter)?))
 }
 
 fn check_use(options: &Run, language: &Language) -> Result<(), Diagnostic> {
@@ -62,6 +68,9 @@ fn check_use(options: &Run, language: &Language) -> Result<(), Diagnostic> {
             "{} does not rewrite the program, so {flag} does not apply",
             options.action
         )));
+    }
+    if options.out.is_some() && action.result == ResultKind::Output {
+        return Err(Diagnostic::error(format!("{} writes its own output, so --out does not apply", options.action)));
     }
     action.bind(&options.arguments).map(drop)
 }
@@ -128,7 +137,7 @@ impl Batch<'_> {
     fn carry_out(&self, reporter: &Reporter) -> Result<Status, Failure> {
         let count = self.programs.len();
         let cores = || self.options.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
-        let workers = if count > 1 { cores().min(count) } else { 1 };
+        let workers = if count > 1 && !self.is_live { cores().min(count) } else { 1 };
         let settings = self.options.rewriting.settings(workers);
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
@@ -154,28 +163,43 @@ impl Batch<'_> {
             let runner = runners
                 .entry(program.language)
                 .or_insert_with(|| self.tasks[&program.language].runner(settings.clone()));
-            let done =
-                runner.as_mut().map_err(|errors| errors.clone()).and_then(|runner| self.process(program, runner));
+            let mut reports = Vec::new();
+            let runner = runner.as_mut().map_err(|errors| errors.clone());
+            let done = runner.and_then(|runner| self.process(program, runner, &mut reports));
             let name_program = |error: Diagnostic| {
                 let name = program.path.display().to_string();
                 let is_named = error.message.contains(&name)
                     || error.labels.iter().any(|label| label.place.source.name().starts_with(&name));
                 if is_named { error } else { error.note(format!("the input is {name}")) }
             };
-            let done = done.unwrap_or_else(|errors| Done {
+            let mut done = done.unwrap_or_else(|errors| Done {
                 messages: errors.0.into_iter().map(name_program).collect(),
                 ..Done::default()
             });
+            done.messages.splice(..0, reports);
             if results.send((index, done)).is_err() {
                 return;
             }
         }
     }
 
-    fn process(&self, program: &Program, runner: &mut Runner) -> Result<Done, Diagnostics> {
+    fn process(
+        &self,
+        program: &Program,
+        runner: &mut Runner,
+        reports: &mut Vec<Diagnostic>,
+    ) -> Result<Done, Diagnostics> {
         let source = Source::read(&program.path, self.options.encoding)?;
         runner.always_reads_back = !matches!(self.destination, Destination::Output);
-        let (text, has_changed) = match runner.run(&source)? {
+        if self.is_live && self.programs.len() > 1 {
+            // The program itself notices if standard output is closed.
+            let _ = writeln!(std::io::stdout(), "==> {} <==", program.path.display());
+        }
+        let outcome = runner.run(&source);
+        *reports = runner.take_reports();
+        let (text, has_changed) = match outcome? {
+            _ if Status::of(reports) != Status::Done => return Ok(Done::default()),
+            Outcome::Written => return Ok(Done::default()),
             Outcome::Messages(messages) => return Ok(Done { messages, ..Done::default() }),
             Outcome::Text(text) => (text, false),
             Outcome::Source(text) => {
@@ -189,8 +213,11 @@ impl Batch<'_> {
 
     fn gather(&self, results: mpsc::Receiver<(usize, Done)>, reporter: &Reporter) -> Result<Status, Failure> {
         let count = self.programs.len();
-        let bar =
-            if count > 1 && reporter.is_for_people() { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
+        let bar = if count > 1 && !self.is_live && reporter.is_for_people() {
+            ProgressBar::new(count as u64)
+        } else {
+            ProgressBar::hidden()
+        };
         if !bar.is_hidden() {
             ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
                 .into_iter()

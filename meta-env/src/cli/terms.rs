@@ -62,17 +62,22 @@ pub(super) fn reduce(
     rewriting.timeout.into_iter().for_each(|limit| end_after(limit, *reporter));
     let tree = if input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
     let mut engine = ManuallyDrop::new(module.engine(rewriting.settings(1))?);
-    let (normal, style) = match &function {
-        Some(function) => function.apply(&mut engine, vec![tree])?,
-        None => (engine.reduce(tree)?, Style::Term),
-    };
-    match format.of_tree() {
-        Some(format) => write_tree(&normal.tree()?, format),
-        None if style == Style::Source => {
-            write_text(reader.new_version(&source, &normal, false)?, &source, input.text.is_some())
+    let reduce_and_write = || {
+        let (normal, style) = match &function {
+            Some(function) => function.apply(&mut engine, vec![tree])?,
+            None => (engine.reduce(tree)?, Style::Term),
+        };
+        match format.of_tree() {
+            Some(format) => write_tree(&normal.tree()?, format),
+            None if style == Style::Source => {
+                write_text(reader.new_version(&source, &normal, false)?, &source, input.text.is_some())
+            }
+            None => write_text(normal.in_place(style)?.text, &source, function.is_none() || input.text.is_some()),
         }
-        None => write_text(normal.in_place(style)?.text, &source, function.is_none() || input.text.is_some()),
-    }
+    };
+    let outcome = reduce_and_write();
+    let reported = reporter.report(&engine.take_reports());
+    Ok(outcome?.max(reported))
 }
 
 /// The engine watches the clock itself and can say where it was. This is for a parse or a built-in that takes too long.

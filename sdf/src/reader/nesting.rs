@@ -36,7 +36,7 @@ impl Reader<'_> {
 
 fn opens_equations(line: &str) -> bool {
     let word = line.trim_start_matches([' ', '\t']).split(char::is_whitespace).next();
-    matches!(word, Some("equations" | "tests"))
+    matches!(word, Some("equations" | "equalities" | "tests"))
 }
 
 /// The offset after the next `closer` on this line, or else of the line's end.

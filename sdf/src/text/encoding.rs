@@ -38,6 +38,11 @@ pub(super) struct Undecodable {
 }
 
 impl Encoding {
+    /// The encoding of more text after some has been written.
+    pub fn continued(self) -> Encoding {
+        Encoding { byte_order_mark: false, ..self }
+    }
+
     fn of(scheme: Scheme) -> Encoding {
         Encoding { scheme, ..Encoding::default() }
     }

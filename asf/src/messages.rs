@@ -1,13 +1,12 @@
 //! Reads the terms of `basic/Errors` as messages.
 
-use std::sync::Arc;
-
-use meta_env_asf::Value;
 use meta_env_sdf::reader::unquote;
-use meta_env_sdf::text::{Diagnostic, Place, Severity, Source};
+use meta_env_sdf::text::{Diagnostic, Place, Severity};
 
-/// The messages in a summary, a list of messages or one message, about `program`.
-pub(crate) fn read(result: Value, program: &Arc<Source>) -> Result<Vec<Diagnostic>, Diagnostic> {
+use crate::engine::Value;
+
+/// The messages in a summary, a list of messages or one message.
+pub(crate) fn read(result: Value) -> Result<Vec<Diagnostic>, Diagnostic> {
     let mut messages = Vec::new();
     let mut to_read = vec![result];
     while let Some(value) = to_read.pop() {
@@ -32,13 +31,13 @@ pub(crate) fn read(result: Value, program: &Arc<Source>) -> Result<Vec<Diagnosti
             parts[1].parts().into_iter().flat_map(Value::parts).collect()
         };
         let message = Diagnostic::new(severity, text(parts[0]));
-        messages.push(subjects.into_iter().fold(message, |message, subject| with_subject(message, subject, program)));
+        messages.push(subjects.into_iter().fold(message, |message, subject| with_subject(message, subject)));
     }
     Ok(messages)
 }
 
 fn not_a_message(value: Value) -> Diagnostic {
-    Diagnostic::error(format!("the action should give messages, but gave {value}"))
+    Diagnostic::error(format!("messages were expected, but the equations gave {value}"))
         .note("see basic/Errors for their form")
 }
 
@@ -46,10 +45,14 @@ fn text(value: Value) -> String {
     value.token().filter(|token| token.starts_with('"')).map_or_else(|| value.to_string(), |token| unquote(&token))
 }
 
-fn with_subject(message: Diagnostic, subject: Value, program: &Arc<Source>) -> Diagnostic {
+fn with_subject(message: Diagnostic, subject: Value) -> Diagnostic {
     match subject.parts()[..] {
-        [description, location] => match place(location, program) {
+        [description, location] => match place(location) {
             Some(place) => message.at(place, text(description)),
+            // A term that an equation built has no location, so asking for one is stuck.
+            None if !matches!(location.name(), Some("file" | "area" | "area-in-file")) => {
+                Some(text(description)).filter(|text| !text.is_empty()).into_iter().fold(message, Diagnostic::note)
+            }
             None => message.note(format!("{}: {location}", text(description))),
         },
         [description] => message.note(text(description)),
@@ -57,13 +60,14 @@ fn with_subject(message: Diagnostic, subject: Value, program: &Arc<Source>) -> D
     }
 }
 
-/// `None` for a location that is not in `program`.
-fn place(location: Value, program: &Arc<Source>) -> Option<Place> {
-    let area = match (location.name()?, &location.parts()[..]) {
-        ("area", &[area]) => area,
-        ("area-in-file", &[file, area]) if text(file) == program.name() => area,
+/// `None` for a location that is in no parsed text.
+fn place(location: Value) -> Option<Place> {
+    let (area, file) = match (location.name()?, &location.parts()[..]) {
+        ("area", &[area]) => (area, None),
+        ("area-in-file", &[file, area]) => (area, Some(text(file))),
         _ => return None,
     };
+    let program = location.machine.sources.named(file.as_deref())?;
     let numbers: Vec<usize> =
         area.parts().into_iter().map(|number| number.token()?.parse().ok()).collect::<Option<_>>()?;
     let [line, column, end_line, end_column, ..] = numbers[..] else { return None };

@@ -1,0 +1,155 @@
+//! From a file with columns to the plain text that its grammar reads.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use meta_env_sdf::text::{Diagnostic, Place, Source};
+
+use super::{Columns, LineKind, expand, indentation, offset, width};
+
+pub(crate) struct Deck<'a> {
+    pub(super) columns: &'a Columns,
+    pub(super) file: Arc<Source>,
+    /// The file's lines, with their ends.
+    pub(super) cards: Vec<Range<usize>>,
+    pub(super) lines: Vec<Line>,
+    pub text: Arc<Source>,
+}
+
+/// A line of the plain text. It keeps the columns that it had in the file.
+pub(super) struct Line {
+    pub kind: LineKind,
+    pub range: Range<usize>,
+    /// One, and one more for each continuation.
+    pub pieces: Vec<Piece>,
+}
+
+pub(super) struct Piece {
+    pub card: usize,
+    /// Where it starts in its line, in bytes, and on its card, in characters.
+    at: usize,
+    column: usize,
+}
+
+impl<'a> Deck<'a> {
+    /// Fails at the first line that does not keep to the columns.
+    pub fn read(columns: &'a Columns, file: &Arc<Source>) -> Result<Deck<'a>, Diagnostic> {
+        let mut cards = Vec::new();
+        let mut lines: Vec<(LineKind, String, Vec<Piece>)> = Vec::new();
+        let (mut last_code, mut last_width) = (None, 0);
+        for whole in file.text().split_inclusive('\n') {
+            let start = cards.last().map_or(0, |last: &Range<usize>| last.end);
+            let (card, line) = (cards.len(), expand(whole));
+            cards.push(start..start + whole.len());
+            let (kind, used) = (columns.kind(&line), &line[..offset(&line, columns.text[1])]);
+            let text = match (kind, last_code) {
+                (LineKind::Misfit(column), _) => {
+                    return Err(misfit(columns, file.place(point(file, &cards[card], column - 1))));
+                }
+                (LineKind::Continuation, Some(continued)) => {
+                    let (_, text, pieces): &mut (_, String, Vec<Piece>) = &mut lines[continued];
+                    let column = columns.join(text, columns.text[1] - last_width, used);
+                    pieces.push(Piece { card, at: text.len(), column });
+                    text.push_str(used[offset(used, column)..].trim_end());
+                    last_width = width(used.trim_end());
+                    continue;
+                }
+                (LineKind::Blank, _) => String::new(),
+                (LineKind::Directive, _) => used.trim_end().to_owned(),
+                (LineKind::Comment, _) => {
+                    let (left, marked) = (columns.comment.column - 1, &columns.comment.reads_as);
+                    format!("{:left$}{marked}{}", "", used[offset(used, left)..].trim_end())
+                }
+                (LineKind::Code | LineKind::Continuation, _) => {
+                    (last_code, last_width) = (Some(lines.len()), width(used.trim_end()));
+                    " ".repeat(columns.text[0] - 1) + columns.text_of(&line).trim_end()
+                }
+            };
+            lines.push((kind, text, vec![Piece { card, at: 0, column: 0 }]));
+        }
+        let mut text = String::with_capacity(file.text().len());
+        let mut append = |(kind, line, pieces): (LineKind, String, Vec<Piece>)| {
+            let range = text.len()..text.len() + line.len();
+            text.extend([&line, "\n"]);
+            Line { kind, range, pieces }
+        };
+        let lines = lines.into_iter().map(&mut append).collect();
+        Ok(Deck { columns, file: file.clone(), cards, lines, text: Source::new(file.name(), text) })
+    }
+
+    /// Whether text runs on past the cards' width while nothing stands left of it, as in a file without columns.
+    pub fn looks_free(&self) -> bool {
+        const IDENTIFICATION: usize = 8;
+        let code = self.lines.iter().filter(|line| line.kind == LineKind::Code);
+        let cards = || code.clone().map(|line| expand(self.card(line.pieces[0].card)));
+        cards().all(|card| indentation(&card) >= self.columns.text[0] - 1)
+            && cards().any(|card| width(card.trim_end()) > self.columns.text[1] + IDENTIFICATION)
+    }
+
+    pub(super) fn card(&self, index: usize) -> &str {
+        &self.file.text()[self.cards[index].clone()]
+    }
+
+    /// The message with its places in the file, and not in the plain text.
+    pub fn locate(&self, mut message: Diagnostic) -> Diagnostic {
+        for label in message.labels.iter_mut().filter(|label| Arc::ptr_eq(&label.place.source, &self.text)) {
+            let (start, end) = (self.in_file(label.place.range.start), self.in_file(label.place.range.end));
+            label.place = self.file.place(start..end.max(start));
+        }
+        message
+    }
+
+    fn in_file(&self, at: usize) -> usize {
+        let index = self.lines.partition_point(|line| line.range.end < at);
+        let Some(line) = self.lines.get(index) else { return self.file.text().len() };
+        let within = at - line.range.start;
+        let piece = &line.pieces[line.pieces.partition_point(|piece| piece.at <= within) - 1];
+        let column = piece.column + width(&self.text.text()[line.range.start + piece.at..at]);
+        point(&self.file, &self.cards[piece.card], column).start
+    }
+}
+
+impl Columns {
+    /// Prepares `text`, whose last card had `unused` blank columns, for its continuation on `card`.
+    /// Gives the number of the card's characters that are not part of the text.
+    fn join(&self, text: &mut String, unused: usize, card: &str) -> usize {
+        let start = self.continuation.column.max(self.text[0] - 1);
+        let rest = &card[offset(card, start)..];
+        let (comment, open) = self.scan(text);
+        if open.is_some() {
+            text.extend(std::iter::repeat_n(' ', unused));
+        }
+        if !self.continuation.only_in_tokens {
+            return start;
+        }
+        if comment.is_some() {
+            text.push('\n');
+        }
+        let (start, first) = (start + indentation(rest), rest.trim_start().chars().next());
+        let is_doubled_quote = first.is_some_and(|first| self.quotes.contains(first) && text.ends_with(first));
+        if open.is_some() && first == open || is_doubled_quote && unused == 0 {
+            return start + 1;
+        }
+        text.extend(is_doubled_quote.then_some(' '));
+        start
+    }
+}
+
+/// The empty range that is this many columns into a card, or at its end.
+fn point(file: &Source, card: &Range<usize>, column: usize) -> Range<usize> {
+    let line = file.text()[card.clone()].trim_end_matches(['\r', '\n']);
+    let mut seen = 0;
+    let reaches = |&(_, c): &(usize, char)| {
+        seen += if c == '\t' { super::TAB_STOP - seen % super::TAB_STOP } else { 1 };
+        seen > column
+    };
+    let at = card.start + line.char_indices().find(reaches).map_or(line.len(), |(at, _)| at);
+    at..at
+}
+
+fn misfit(columns: &Columns, place: Place) -> Diagnostic {
+    Diagnostic::error("this character means nothing in this column").at(place, "").note(format!(
+        "one of {} marks a comment and one of {} a continuation, and the text starts in column {}",
+        columns.comment.marks, columns.continuation.marks, columns.text[0]
+    ))
+}
