@@ -103,6 +103,14 @@ impl Engine {
         Ok(Normal { machine: &self.machine, sort: algebra.result(cons) })
     }
 
+    pub fn have_one_normal_form(&mut self, one: Tree, other: Tree) -> Result<bool, Diagnostic> {
+        self.run(|machine| {
+            machine.load(one)?;
+            machine.load(other)?;
+            Ok(machine.heap.equal(machine.heap.root(0), machine.heap.root(1)))
+        })
+    }
+
     /// Takes the messages that equations gave with `report` in the last run, whether or not that failed.
     pub fn take_reports(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.machine.world.reports)

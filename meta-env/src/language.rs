@@ -60,7 +60,7 @@ pub struct Action {
     /// For a formatter: whether one empty line stays wherever the program had some.
     #[serde(default)]
     pub keeps_empty_lines: bool,
-    /// For a formatter: whether the module's equations may also change the program, to one spelling of each construct.
+    /// For a formatter: whether it may respell the program, within what has the same normal form.
     #[serde(default)]
     pub normalizes: bool,
 }
@@ -83,6 +83,8 @@ pub enum ResultKind {
     Source,
     /// A string with the program laid out anew. Its comments are put back in.
     Layout,
+    /// Two strings: the program as a formatter prints it, before and after a change. What they share keeps its text.
+    Revision,
     /// A term to print.
     Term,
     /// A `Summary` of `basic/Errors`.
@@ -94,7 +96,7 @@ pub enum ResultKind {
 impl ResultKind {
     /// Whether the result is a new version of the program.
     pub fn replaces_source(self) -> bool {
-        matches!(self, ResultKind::Source | ResultKind::Layout)
+        matches!(self, ResultKind::Source | ResultKind::Layout | ResultKind::Revision)
     }
 }
 

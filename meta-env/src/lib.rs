@@ -18,6 +18,7 @@ mod columns;
 mod language;
 mod module;
 mod reader;
+mod revision;
 mod runner;
 mod workspace;
 

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use meta_env_asf::{Engine, Settings, Style};
+use meta_env_asf::{Engine, Settings, Style, Value};
 use meta_env_sdf::grammar::{Grammar, Start};
 use meta_env_sdf::reader::unquote;
 use meta_env_sdf::syntax::quote;
@@ -9,6 +9,7 @@ use meta_env_sdf::tree::{Extent, Tree, check_same_tree, with_comments};
 
 use crate::columns::{Columns, Deck};
 use crate::reader::furthest;
+use crate::revision::{check_comments, revise, with_line_ends};
 use crate::{Action, Function, Language, Module, Reader, ResultKind, Workspace};
 
 /// An action with its modules loaded and its parameters given. Threads can share it, each with a [`Runner`] of its own.
@@ -171,17 +172,12 @@ impl<'a> Runner<'a> {
         Ok((self.reader.read(program).map_err(|others| furthest(errors, others))?, None))
     }
 
-    fn carry_out(&mut self, mut tree: Tree, deck: Option<&Deck>) -> Result<Outcome, Diagnostics> {
-        let (action, mut program) = (&self.task.action, tree.source().clone());
+    fn carry_out(&mut self, tree: Tree, deck: Option<&Deck>) -> Result<Outcome, Diagnostics> {
+        let (action, program) = (&self.task.action, tree.source().clone());
         let in_file = |text: String| if let Some(deck) = deck { deck.restore(&text) } else { text };
         let Some(engine) = &mut self.engine else {
             return Ok(Outcome::Source(in_file(tree.unambiguous()?.text().text().to_owned())));
         };
-        if action.normalizes {
-            let text = engine.reduce(tree)?.in_place(Style::Source)?.text;
-            tree = self.reader.read_new_text(&program, &text)?;
-            program = Source::new(program.name(), text);
-        }
         let normal = match &self.task.function {
             Some(function) => {
                 let mut arguments = vec![tree];
@@ -207,17 +203,47 @@ impl<'a> Runner<'a> {
             ResultKind::Term => Outcome::Text(normal.text()? + program.line_end()),
             ResultKind::Messages => Outcome::Messages(normal.value().messages()?),
             ResultKind::Output => Outcome::Written,
-            ResultKind::Layout => {
-                let not_text = || {
-                    Diagnostic::error(format!("the formatter should give a string, but gave {}", normal.value()))
-                        .at(program.place(0..0), "")
-                };
-                let text = normal.value().token().filter(|token| token.starts_with('"')).ok_or_else(not_text)?;
-                let text = with_comments_of(&mut self.reader, &program, &unquote(&text), action.keeps_empty_lines)?;
+            ResultKind::Layout if action.normalizes => {
+                let text = string(normal.value(), &program)?.trim_end().to_owned() + "\n";
+                let text = with_line_ends(&self.reader.read_new_text(&program, &text)?, program.line_end());
+                let (own, new) = (self.reader.read(&program)?, self.reader.read_new_text(&program, &text)?);
+                check_comments(&own, &new)?;
+                if !engine.have_one_normal_form(own, new)? {
+                    let error = Diagnostic::error("the formatter would change more than layout and spelling");
+                    return Err(error.at(program.place(0..0), "").note("correct the formatter's equations").into());
+                }
                 Outcome::Source(in_file(text))
+            }
+            ResultKind::Layout => {
+                let text = string(normal.value(), &program)?;
+                Outcome::Source(in_file(with_comments_of(&mut self.reader, &program, &text, action.keeps_empty_lines)?))
+            }
+            ResultKind::Revision => {
+                let texts = normal.value().parts().into_iter().map(|part| string(part, &program));
+                let Ok([before, after]) = <[String; 2]>::try_from(texts.collect::<Result<Vec<_>, _>>()?) else {
+                    return Err(Diagnostic::error(format!(
+                        "the action should give two strings, but gave {}",
+                        normal.value()
+                    ))
+                    .into());
+                };
+                Outcome::Source(in_file(revised(&mut self.reader, &program, &before, &after)?))
             }
         })
     }
+}
+
+fn string(value: Value, program: &Arc<Source>) -> Result<String, Diagnostic> {
+    let not_text =
+        || Diagnostic::error(format!("the action should give a string, but gave {value}")).at(program.place(0..0), "");
+    Ok(unquote(&value.token().filter(|token| token.starts_with('"')).ok_or_else(not_text)?))
+}
+
+fn revised(reader: &mut Reader, program: &Arc<Source>, before: &str, after: &str) -> Result<String, Diagnostics> {
+    let own = reader.read(program)?;
+    let text = revise(&own, &reader.read_new_text(program, before)?, &reader.read_new_text(program, after)?);
+    check_comments(&own, &reader.read_new_text(program, &text)?)?;
+    Ok(text)
 }
 
 fn with_comments_of(
