@@ -14,3 +14,4 @@ mod messages;
 mod printing;
 mod project;
 mod run;
+mod wsl_format;
