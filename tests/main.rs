@@ -15,3 +15,5 @@ mod printing;
 mod project;
 mod run;
 mod wsl_format;
+mod wsl_programs;
+mod wsl_transformations;

@@ -1,0 +1,231 @@
+//! Random WSL programs that terminate without an error, and that have the shapes which transformations look for.
+
+/// Gives the variables of `generate`'s programs their values, from the number `input`.
+pub const SETUP: &str = "a := input MOD 3; b := input MOD 4 - 1; c := input MOD 5; d := input DIV 4; a0 := input; \
+                         fuel := 3; stack := <7>; row := <1, 2, 3>";
+pub const VARIABLES: &str = r#"a, " ", b, " ", c, " ", d, " ", a0, " ", fuel, " ", stack, " ", row"#;
+
+/// In a form, `#` and a letter stands for a part; `Generator::part` says which.
+const EXPRESSIONS: &[&str] = &[
+    "#N",
+    "#R",
+    "#R",
+    "#R + #N",
+    "#R + #R",
+    "#R - #R",
+    "2 * #R",
+    "(#E) - (#E)",
+    "(#E) MOD 3",
+    "row[ABS(#R) MOD 3 + 1]",
+    "row[2]",
+    "MAX(#R, #N)",
+    "IF #C THEN #R ELSE #N FI",
+];
+
+const CONDITIONS: &[&str] = &[
+    "#R = #N",
+    "#R > #N",
+    "#R <> #N",
+    "#R <= #R",
+    "a = #N",
+    "#E < #E",
+    "EVEN?(#R)",
+    "NOT (#C)",
+    "(#C) AND (#C)",
+    "(#C) OR (#C)",
+    "#N = #N",
+];
+
+const SIMPLE: &[&str] = &[
+    "#V := #E",
+    "#V := #E",
+    "#V := #N",
+    "#V := #R",
+    "a := a + 1",
+    "<a := #E, b := #E>",
+    "row[ABS(#R) MOD 3 + 1] := #E",
+    "row[2] := #E",
+    "PRINT(#E)",
+    "PRINT(#R)",
+    "SKIP",
+    "C:\"note\"",
+];
+
+const COMPOUND: &[&str] = &[
+    "IF #C THEN #B FI",
+    "IF #C THEN #B ELSE #B FI",
+    "IF #C THEN #B ELSIF #C THEN #B ELSE #B FI",
+    "IF #C THEN #B ELSE IF #C THEN #B ELSE #B FI FI",
+    "IF #C THEN IF #C THEN #B ELSE #B FI; #S ELSE #B FI",
+    "IF #C THEN #M; #B ELSE #=; #B FI",
+    "IF #C THEN #B; #M ELSE #B; #= FI",
+    "IF #C THEN #M ELSIF #C THEN #B ELSE #= FI",
+    "IF #C THEN #S; #M; #S ELSIF #C THEN #=; #S ELSE #B FI",
+    "IF a = 0 THEN #B ELSIF a = 1 THEN #B ELSIF a = 2 THEN #B ELSE #B FI",
+    "IF FALSE THEN ABORT; #S ELSIF TRUE THEN #B ELSE #B FI",
+    "D_IF a < b -> #B [] a = b -> #B [] a > b -> #B FI",
+    "IF a > 0 THEN {a > 0}; #S; IF a > 0 AND #C THEN #B ELSE #B FI FI",
+    "c := #N; {c >= 0}; #B; PRINT(c)",
+    "a0 := #N; #S; #V := a0 + #R",
+    "d := #E; #S; d := #E",
+    "PUSH(stack, #R); #W; POP(#V, stack)",
+    "PUSH(stack, c); #W; POP(c, stack)",
+    "VAR <t := #E>: #T ENDVAR",
+    "VAR <t := #N, u := #R>: #T; PRINT(u); VAR <t := #E>: #T ENDVAR ENDVAR",
+    "VAR <a := #E>: #B ENDVAR",
+    "FOR j := 1 TO 2 STEP 1 DO #W; #V := j OD",
+    "FOR j IN row DO PRINT(j); #W OD",
+    "#I := 0; WHILE #I < 2 DO #W; #I := #I + 1 OD",
+    "#I := 0; WHILE #I < 3 AND (#C) DO #I := #I + 1; #W OD",
+    "#I := 0; D_DO #I = 0 -> #W; #I := 1 [] #I = 1 -> #I := 2; #W OD",
+    "#I := 0; DO IF #I > 1 THEN EXIT(1) FI; #W; #I := #I + 1 OD",
+    "#I := 0; DO #L; #I := #I + 1; IF #I > 1 THEN EXIT(1) FI OD",
+    "#I := 0; DO #I := #I + 1; IF #I > 2 THEN #M; EXIT(1) ELSIF #C THEN #=; EXIT(1) ELSE #L FI OD",
+    "DO #L; IF #C THEN #L; EXIT(1) ELSE EXIT(1) FI OD",
+    "DO IF #C THEN #L; EXIT(1) FI; #L; EXIT(1); #S OD",
+    "#I := 0; DO DO #I := #I + 1; IF #I > 3 THEN EXIT(2) FI; #K; IF #C THEN EXIT(1) FI OD OD",
+    "#I := 0; DO DO #I := #I + 1; IF #I > 3 THEN EXIT(2) ELSIF #C THEN EXIT(1) FI; #K OD; #L OD",
+    "#I := 0; DO DO DO #I := #I + 1; IF #I > 3 THEN EXIT(3) ELSIF #C THEN EXIT(2) FI; #S; EXIT(1) OD OD OD",
+    "BEGIN #P; p(#E VAR #V) WHERE PROC p(x VAR y) == #G; y := x + y END END",
+    "BEGIN q(); #W; q() WHERE PROC q() == #G END PROC idle() == #G END END",
+    "BEGIN BEGIN q(); r() WHERE PROC r() == #G; q() END END WHERE PROC q() == #G END END",
+    "BEGIN q(); BEGIN #S; q() WHERE PROC q() == #G END END WHERE PROC q() == #G END END",
+    "BEGIN r(2) WHERE PROC r(x) == IF x > 0 THEN #G; r(x - 1); PRINT(x) FI END END",
+    "BEGIN #V := f(#R); #W; IF t?(#R) THEN #V := f(#E) FI \
+     WHERE FUNCT f(x) == VAR <y := x + 1>: (y + b) END BFUNCT t?(x) == : (x > c) END END",
+    "BEGIN #A WHERE PROC q() == #G END END",
+    "#A",
+    "#A",
+    "#A",
+    "#O",
+    "#O",
+    "ACTIONS s: s == #G; CALL m END m == CALL n END n == #G; CALL Z; C:\"end\" END o == #G; CALL n END ENDACTIONS",
+    "ACTIONS s: s == IF #C THEN #G; CALL n ELSE #G; CALL n FI END \
+     n == IF fuel > 0 THEN fuel := fuel - 1; #G; CALL n FI; #G; CALL Z END ENDACTIONS",
+    "ACTIONS s: s == IF #C THEN CALL m FI; #G; CALL m END m == IF #C THEN #G; CALL Z FI; #G; CALL Z END ENDACTIONS",
+    "@New_Program(FILL Statements e := 1; SKIP ENDFILL); FOREACH Statement DO \
+     IFMATCH Statement SKIP THEN PRINT(#N) ENDMATCH; IFMATCH Statement e := ~?v THEN PRINT(#N) ENDMATCH OD",
+];
+
+/// As many seeds as this use every form.
+pub const FORMS: u64 = COMPOUND.len() as u64;
+
+/// What a statement may do at some place.
+#[derive(Clone, Default)]
+struct Scope {
+    depth: usize,
+    loops: usize,
+    locals: Vec<&'static str>,
+    /// Statements that call a procedure or an action.
+    calls: Vec<String>,
+}
+
+struct Generator {
+    random: fastrand::Rng,
+    counters: usize,
+}
+
+pub fn generate(seed: u64) -> String {
+    let mut generator = Generator { random: fastrand::Rng::with_seed(seed), counters: 0 };
+    // Each round through the forms nests more, so a long run starts with the smallest failures.
+    let scope = Scope { depth: (seed / FORMS % 3) as usize, ..Scope::default() };
+    generator.expand(&format!("#S; {}; #S", COMPOUND[(seed % FORMS) as usize]), &scope)
+}
+
+impl Generator {
+    fn expand(&mut self, form: &str, scope: &Scope) -> String {
+        self.counters += usize::from(form.contains("#I"));
+        let (counter, mut remembered) = (format!("i{}", self.counters), String::new());
+        let mut pieces = form.split('#');
+        let mut text = pieces.next().unwrap().to_owned();
+        for piece in pieces {
+            let (letter, rest) = piece.split_at(1);
+            if letter == "M" {
+                remembered = self.part("S", scope);
+            }
+            text += &match letter {
+                "I" => counter.clone(),
+                "M" | "=" => remembered.clone(),
+                _ => self.part(letter, scope),
+            };
+            text += rest;
+        }
+        text
+    }
+
+    fn part(&mut self, letter: &str, scope: &Scope) -> String {
+        let sealed = Scope { depth: scope.depth, ..Scope::default() };
+        match letter {
+            "N" => self.random.usize(..4).to_string(),
+            "V" | "R" => {
+                self.choose(&[&["a", "b", "c", "d"], &scope.locals[..], &scope.locals[..]].concat()).to_owned()
+            }
+            "E" => self.small(EXPRESSIONS, scope),
+            "C" => self.small(CONDITIONS, scope),
+            "S" => self.small(SIMPLE, scope),
+            "B" => self.block(scope),
+            // Blocks inside one and two more DO loops, with a local variable, and with a procedure.
+            "L" => self.block(&Scope { loops: scope.loops + 1, ..scope.clone() }),
+            "K" => self.block(&Scope { loops: scope.loops + 2, ..scope.clone() }),
+            "T" => self.block(&Scope { locals: vec!["t"], ..scope.clone() }),
+            "P" => self.block(&Scope { calls: vec!["p(#E VAR #V)".to_owned()], ..scope.clone() }),
+            // Blocks that must reach their end; the second sees only global variables.
+            "W" => self.block(&Scope { locals: scope.locals.clone(), ..sealed }),
+            "G" => self.block(&sealed),
+            "A" => self.system(true, &sealed),
+            "O" => self.system(false, &sealed),
+            _ => panic!("no part is called #{letter}"),
+        }
+    }
+
+    fn choose<'a>(&mut self, forms: &[&'a str]) -> &'a str {
+        forms[self.random.usize(..forms.len())]
+    }
+
+    /// The first five forms of a list, which are small, get half of the choices.
+    fn small(&mut self, forms: &[&str], scope: &Scope) -> String {
+        let forms = if self.random.bool() { &forms[..5] } else { forms };
+        let form = self.choose(forms);
+        self.expand(form, scope)
+    }
+
+    fn block(&mut self, scope: &Scope) -> String {
+        (0..self.random.usize(1..=2)).map(|_| self.statement(scope)).collect::<Vec<_>>().join("; ")
+    }
+
+    fn statement(&mut self, scope: &Scope) -> String {
+        let form = match self.random.usize(..8) {
+            0 | 1 if scope.depth > 0 => {
+                let form = self.choose(COMPOUND);
+                return self.expand(form, &Scope { depth: scope.depth - 1, ..scope.clone() });
+            }
+            2 | 3 if scope.loops > 0 => format!("IF #C THEN #S; EXIT({}) FI", self.random.usize(1..=scope.loops)),
+            4 | 5 if !scope.calls.is_empty() => scope.calls[self.random.usize(..scope.calls.len())].clone(),
+            _ => "#S".to_owned(),
+        };
+        self.expand(&form, scope)
+    }
+
+    /// Calls go to later actions, or use up fuel. In a regular system every action ends with one.
+    fn system(&mut self, regular: bool, scope: &Scope) -> String {
+        let count = self.random.usize(2..=4);
+        let mut text = "ACTIONS n0:".to_owned();
+        for action in 0..count {
+            let mut onward = || match self.random.usize(action + 1..=count) {
+                next if next < count => format!("CALL n{next}"),
+                _ if regular || self.random.usize(..3) == 0 => "CALL Z".to_owned(),
+                _ => "#S".to_owned(),
+            };
+            let (first, second, last) = (onward(), onward(), onward());
+            let back = format!("IF fuel > 0 THEN fuel := fuel - 1; CALL n{} FI", self.random.usize(..=action));
+            let scope = Scope { calls: vec![format!("IF #C THEN {first} FI"), back.clone()], ..scope.clone() };
+            let form = match self.random.usize(..4) {
+                0 => format!("#B; IF #C THEN #S; {second} ELSE {last} FI"),
+                1 => format!("#B; {back}; {last}"),
+                _ => format!("#B; {last}"),
+            };
+            text += &format!(" n{action} == {} END", self.expand(&form, &scope));
+        }
+        text + " ENDACTIONS"
+    }
+}

@@ -1,0 +1,145 @@
+//! WSL's transformations: that they keep the meaning of programs, and the actions that run them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::project::Project;
+use crate::wsl_programs::{FORMS, SETUP, VARIABLES, generate};
+
+/// An action that prints a program, and what each transformation makes of it at each position.
+const VARIANTS: &str = r#"module Variants
+imports languages/wsl/syntax/Wsl utilities/Ports
+exports
+  context-free syntax
+    variants(Program, StrCon) -> Sent
+hiddens
+  imports languages/wsl/analysis/Walk languages/wsl/format/Print languages/wsl/transform/Catalogue
+    languages/wsl/transform/Metavariables languages/wsl/transform/Selection
+  context-free syntax
+    wanted(List[[Transformation]], String) -> List[[Transformation]]
+    from(Step, List[[Transformation]]) -> Sent
+    each(List[[Transformation]], Cursor) -> Sent
+    try(Verdict, Transformation, Cursor) -> Sent
+    heading(Transformation, Cursor) -> Sent
+    show(Item) -> Sent
+  variables
+    "StrCon" -> StrCon
+    "Wanted" -> List[[Transformation]]
+    "Trans*" -> {Transformation ","}*
+equations
+[variants] show(statements(Body)) == done
+  ===> variants(Body, StrCon) = from(at(start(statements(Body))), wanted(catalogue, StrCon))
+[none-wanted] wanted([], Str) = []
+[wanted] index-of(Str, transformation-name(Trans), 0) >= 0 == true
+  ===> wanted([Trans, Trans*], Str) = cons(Trans, wanted([Trans*], Str))
+[default-unwanted] wanted([Trans, Trans*], Str) = wanted([Trans*], Str)
+[finished] from(finished(Cursor), Wanted) = done
+[here] each(Wanted, Cursor) == done ===> from(at(Cursor), Wanted) = from(next(Cursor, 0), Wanted)
+[all-tried] each([], Cursor) = done
+[one-more] try(applies(Trans, Cursor), Trans, Cursor) == done ===> each([Trans, Trans*], Cursor) = each([Trans*], Cursor)
+[refused] try(refuse(StrCon), Trans, Cursor) = done
+[passed] heading(Trans, Cursor) == done ===> try(pass, Trans, Cursor) = show(whole(apply(Trans, Cursor, "")))
+[default-no-verdict] heading(Trans, Cursor) == done ===> try(Verdict, Trans, Cursor) = show(no-item)
+[heading] StrCon := "\n###" || transformation-name(Trans) || " " || position-text(Cursor) || "\n"
+  ===> heading(Trans, Cursor) = write-text(standard-output, StrCon)
+[program] StrCon := printed(statements(Body), 110) ===> show(statements(Body)) = write-text(standard-output, StrCon)
+[default-stuck] show(Item) = write-text(standard-output, "ERROR(\"a function had no equation for this case\")")
+"#;
+
+const LANGUAGE: &str = r#"name = "trial"
+extensions = ["trial"]
+syntax = { module = "languages/wsl/syntax/Wsl", sort = "Program" }
+actions.variants = { module = "Variants", function = "variants", result = "output", parameters = [{ name = "only" }] }
+"#;
+
+struct Variant<'a> {
+    name: &'a str,
+    position: &'a str,
+    old: &'a str,
+    new: &'a str,
+}
+
+/// The output of `run` on a folder, by the names of the files.
+fn by_file(output: &str) -> BTreeMap<&str, &str> {
+    output
+        .split("==> ")
+        .filter_map(|part| part.split_once(" <==\n"))
+        .map(|(file, text)| (file, text.trim_end()))
+        .collect()
+}
+
+fn variants(listing: &str) -> Vec<Variant<'_>> {
+    let mut variants = Vec::new();
+    for program in by_file(listing).into_values() {
+        let mut entries = program.split("\n###");
+        let old = entries.next().unwrap();
+        for entry in entries {
+            let (heading, new) = entry.split_once('\n').unwrap_or((entry, ""));
+            let (name, position) = heading.split_once(' ').unwrap();
+            variants.push(Variant { name, position, old, new });
+        }
+    }
+    variants.retain(|variant| variant.new != variant.old);
+    variants
+}
+
+/// What each program prints for several inputs, with its final variables. The last line of one that ends is `end`.
+fn behaviours<'a>(project: &Project, programs: BTreeSet<&'a str>) -> BTreeMap<&'a str, String> {
+    for (number, program) in programs.iter().enumerate() {
+        let rounds = format!("FOR input IN <0, 5, 7, 10, 14> DO {SETUP};\n{program};\nPRINT({VARIABLES}) OD");
+        project.write(&format!("runs/{number}.wsl"), rounds + "; PRINT(\"end\")");
+    }
+    let output = project.run(&["run", "eval", "runs", "--max-steps", "2000000"]).out;
+    let runs = by_file(&output);
+    let printed =
+        |number: usize| runs.get(format!("runs/{number}.wsl").as_str()).copied().unwrap_or_default().to_owned();
+    programs.into_iter().enumerate().map(|(number, program)| (program, printed(number))).collect()
+}
+
+/// `SEEDS=500` tries more programs, and `ONLY=Absorb` the transformations with that in their names.
+#[test]
+fn every_transformation_fires_and_keeps_the_meaning() {
+    let project = Project::new(&[("Variants.sdf", VARIANTS), ("language.toml", LANGUAGE)]);
+    for seed in 0..std::env::var("SEEDS").map_or(FORMS, |seeds| seeds.parse().unwrap()) {
+        project.write(&format!("programs/{seed}.trial"), generate(seed));
+    }
+    let only = std::env::var("ONLY").unwrap_or_default();
+    let listing =
+        project.run(&["run", "variants", "programs", "-a", &format!("only={only}"), "--max-steps", "500000000"]);
+    let variants = variants(&listing.out);
+    let behaviour = behaviours(&project, variants.iter().flat_map(|variant| [variant.old, variant.new]).collect());
+
+    let mut faults = BTreeMap::<_, Vec<_>>::new();
+    for variant in &variants {
+        if behaviour[variant.new] != behaviour[variant.old] {
+            faults.entry(variant.name).or_default().push(variant);
+        }
+    }
+    for (name, cases) in &faults {
+        let Variant { position, old, new, .. } = cases.iter().min_by_key(|variant| variant.old.len()).unwrap();
+        let how = if behaviour[new].ends_with("end") { "prints something else" } else { "fails or does not end" };
+        println!(
+            "== {name} has {} faults. At posn={position}\n{old}\n-- becomes this, which {how}\n{new}",
+            cases.len()
+        );
+    }
+    let fired: BTreeSet<_> = variants.iter().map(|variant| variant.name).collect();
+    println!("{} transformations gave {} results", fired.len(), variants.len());
+    let idle: Vec<_> =
+        catalogue(&project).into_keys().filter(|name| name.contains(&only) && !fired.contains(&**name)).collect();
+    let failing = variants.iter().map(|variant| variant.old).find(|old| !behaviour[old].ends_with("end"));
+    listing.ok();
+    assert!(faults.is_empty() && idle.is_empty(), "faulty: {:?}\nnever fired: {idle:?}", faults.keys());
+    assert_eq!(failing, None, "a generated program fails");
+}
+
+/// The help of each transformation, by its name.
+fn catalogue(project: &Project) -> BTreeMap<String, String> {
+    project.write("any.wsl", "SKIP");
+    let listing = project.run(&["run", "transformations", "any.wsl", "-a", "all=true"]);
+    listing
+        .ok()
+        .lines()
+        .map(|line| line.split_once(": ").unwrap())
+        .map(|(name, help)| (name.into(), help.into()))
+        .collect()
+}
