@@ -35,7 +35,7 @@ equations
 [finished] from(finished(Cursor), Wanted) = done
 [here] each(Wanted, Cursor) == done ===> from(at(Cursor), Wanted) = from(next(Cursor, 0), Wanted)
 [all-tried] each([], Cursor) = done
-[one-more] try(applies(Trans, Cursor), Trans, Cursor) == done ===> each([Trans, Trans*], Cursor) = each([Trans*], Cursor)
+[one-more] try(may-apply(Trans, Cursor), Trans, Cursor) == done ===> each([Trans, Trans*], Cursor) = each([Trans*], Cursor)
 [refused] try(refuse(StrCon), Trans, Cursor) = done
 [passed] heading(Trans, Cursor) == done ===> try(pass, Trans, Cursor) = show(whole(apply(Trans, Cursor, "")))
 [default-no-verdict] heading(Trans, Cursor) == done ===> try(Verdict, Trans, Cursor) = show(no-item)
@@ -127,7 +127,7 @@ fn every_transformation_fires_and_keeps_the_meaning() {
     let idle: Vec<_> =
         catalogue(&project).into_keys().filter(|name| name.contains(&only) && !fired.contains(&**name)).collect();
     let failing = variants.iter().map(|variant| variant.old).find(|old| !behaviour[old].ends_with("end"));
-    listing.ok();
+    listing.says(0, &[]);
     assert!(faults.is_empty() && idle.is_empty(), "faulty: {:?}\nnever fired: {idle:?}", faults.keys());
     assert_eq!(failing, None, "a generated program fails");
 }
