@@ -65,7 +65,7 @@ const COMPOUND: &[&str] = &[
     "IF FALSE THEN ABORT; #S ELSIF TRUE THEN #B ELSE #B FI",
     "D_IF a < b -> #B [] a = b -> #B [] a > b -> #B FI",
     "IF a > 0 THEN {a > 0}; #S; IF a > 0 AND #C THEN #B ELSE #B FI FI",
-    "c := #N; {c >= 0}; #B; PRINT(c)",
+    "c := #N; {c >= 0}; IF c < 0 THEN #B ELSE #B FI; PRINT(c)",
     "a0 := #N; #S; #V := a0 + #R",
     "d := #E; #S; d := #E",
     "PUSH(stack, #R); #W; POP(#V, stack)",
