@@ -16,4 +16,5 @@ mod project;
 mod run;
 mod wsl_format;
 mod wsl_programs;
+mod wsl_simplifier;
 mod wsl_transformations;
