@@ -34,6 +34,7 @@ const CONDITIONS: &[&str] = &[
     "(#C) AND (#C)",
     "(#C) OR (#C)",
     "#N = #N",
+    "b <> 0 AND 6 DIV b > 2",
 ];
 
 const SIMPLE: &[&str] = &[
@@ -49,6 +50,17 @@ const SIMPLE: &[&str] = &[
     "PRINT(#R)",
     "SKIP",
     "C:\"note\"",
+];
+
+const FUNCTION_CALLS: &[&str] = &[
+    "#V := g(#R)",
+    "c := g(#N); c := #E",
+    "IF g(#R) > 1 THEN #S FI",
+    "IF g(a) = 1 THEN #M ELSE #= FI",
+    "IF g(b) = 1 THEN #S; #M ELSIF #C THEN SKIP ELSE #= FI",
+    "VAR <t := g(#N)>: #S; PRINT(t, t) ENDVAR",
+    "VAR <t := g(#N)>: #S ENDVAR",
+    "d := g(1); b := d + d",
 ];
 
 const COMPOUND: &[&str] = &[
@@ -93,6 +105,14 @@ const COMPOUND: &[&str] = &[
     "BEGIN r(2) WHERE PROC r(x) == IF x > 0 THEN #G; r(x - 1); PRINT(x) FI END END",
     "BEGIN #V := f(#R); #W; IF t?(#R) THEN #V := f(#E) FI \
      WHERE FUNCT f(x) == VAR <y := x + 1>: (y + b) END BFUNCT t?(x) == : (x > c) END END",
+    "BEGIN #F; #S; #F; #F WHERE FUNCT g(x) == : (x + #R) END END",
+    "BEGIN #F; #S; #F; #F WHERE FUNCT g(a) == : PRINT(a); (a + 1) END END",
+    "BEGIN VAR <b := #E>: q(); #W ENDVAR; q() WHERE PROC q() == PRINT(b); #G END END",
+    "BEGIN #S; s(b, a VAR c); #S WHERE PROC s(a, b VAR d) == #G; PRINT(c); d := a - b END END",
+    "IF b <> 0 THEN #V := 6 DIV b; #B ELSIF c = 0 THEN #B ELSIF 6 DIV c > 2 THEN #B FI",
+    "table := HASH_TABLE; table.(a) := #E; #S; table.(1) := #N; PRINT(table.(a))",
+    "record.x := #E; record.y := #N; #S; record.x := record.y + 1; PRINT(record.x)",
+    "copy := row; #S; row[1] := #E; copy[2] := #N; PRINT(copy, row[1..2])",
     "BEGIN #A WHERE PROC q() == #G END END",
     "#A",
     "#A",
@@ -163,6 +183,7 @@ impl Generator {
             "E" => self.small(EXPRESSIONS, scope),
             "C" => self.small(CONDITIONS, scope),
             "S" => self.small(SIMPLE, scope),
+            "F" => self.small(FUNCTION_CALLS, scope),
             "B" => self.block(scope),
             // Blocks inside one and two more DO loops, with a local variable, and with a procedure.
             "L" => self.block(&Scope { loops: scope.loops + 1, ..scope.clone() }),
