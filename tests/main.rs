@@ -14,6 +14,7 @@ mod messages;
 mod printing;
 mod project;
 mod run;
+mod wsl_eval;
 mod wsl_format;
 mod wsl_programs;
 mod wsl_simplifier;
