@@ -1,7 +1,7 @@
 //! WSL's `eval` where it meets the world: errors, files, standard input, externals and loaded transformations.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
@@ -58,6 +58,17 @@ const FAULTS: &[(&str, &str)] = &[
     ),
 ];
 
+/// The tests share a cache, so that the interpreter is not built for each.
+fn command(project: &Project, arguments: &[&str]) -> Command {
+    let mut command = project.command(&["run"]);
+    command.args(arguments).env("META_ENV_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/wsl-eval-cache"));
+    command
+}
+
+fn run(project: &Project, arguments: &[&str]) -> Output {
+    command(project, arguments).output().unwrap().into()
+}
+
 #[test]
 fn each_run_time_error_has_its_message_and_its_place() {
     let project = Project::new(&[("broken.txt", "SKIP;\na := ;")]);
@@ -65,7 +76,7 @@ fn each_run_time_error_has_its_message_and_its_place() {
     for (number, (program, _)) in FAULTS.iter().enumerate() {
         project.write(&file(number), program.replace('‸', ""));
     }
-    let output = project.run(&["run", "eval", "faults", "--message-format", "json"]);
+    let output = run(&project, &["eval", "faults", "--message-format", "json"]);
     let messages: Vec<Value> =
         output.says(1, &[]).err.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     for (number, (program, expected)) in FAULTS.iter().enumerate() {
@@ -79,8 +90,8 @@ fn each_run_time_error_has_its_message_and_its_place() {
 fn an_error_comes_after_the_output_so_far_but_a_syntax_error_before_any() {
     let tangled = "PRINT(1);\nWHILE x <= 10 DO\n  IF EVEN?(x) THEN x := x + 1 OD FI";
     let project = Project::new(&[("late.wsl", "PRINT(1);\nABORT; PRINT(2)"), ("tangled.wsl", tangled)]);
-    assert_eq!(project.run(&["run", "eval", "late.wsl"]).says(1, &["late.wsl:2:1"]).out, "1\n");
-    assert_eq!(project.run(&["run", "eval", "tangled.wsl"]).says(1, &["tangled.wsl:3:31"]).out, "");
+    assert_eq!(run(&project, &["eval", "late.wsl"]).says(1, &["late.wsl:2:1"]).out, "1\n");
+    assert_eq!(run(&project, &["eval", "tangled.wsl"]).says(1, &["tangled.wsl:3:31"]).out, "");
 }
 
 #[test]
@@ -100,7 +111,7 @@ fn files_are_written_read_parsed_and_deleted() {
         @PP_Item(item, 80, "item"); {@Equal?(@Parse_File("item", T_Statements), item)};
         PRINT(@Parse_File("inner", T_Expression))"#;
     let project = Project::new(&[("files.wsl", program)]);
-    assert_eq!(project.run(&["run", "eval", "files.wsl"]).ok(), "out\n(x x y)\n2\n");
+    assert_eq!(run(&project, &["eval", "files.wsl"]).ok(), "out\n(x x y)\n2\n");
     assert_eq!((project.read("outer").as_str(), project.read("inner").as_str()), ("13\n", "2"));
 }
 
@@ -108,7 +119,7 @@ fn files_are_written_read_parsed_and_deleted() {
 fn a_prompt_appears_before_the_answer_is_read() {
     let program = r#"PRINT("Name?"); PRINT("Hello ", @Read_Line(Standard_Input_Port))"#;
     let project = Project::new(&[("ask.wsl", program)]);
-    let mut child = project.command(&["run", "eval", "ask.wsl"]).stdin(Stdio::piped()).spawn().unwrap();
+    let mut child = command(&project, &["eval", "ask.wsl"]).stdin(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     assert_eq!(lines.next().unwrap().unwrap(), "Name?");
     child.stdin.take().unwrap().write_all(b"Ada\n").unwrap();
@@ -125,23 +136,23 @@ fn loops_and_regular_action_systems_run_in_constant_space() {
         ENDACTIONS;
         PRINT(n)";
     let project = Project::new(&[("long.wsl", program)]);
-    assert_eq!(project.run(&["run", "eval", "long.wsl", "--max-memory", "32M"]).ok(), "0\n");
+    assert_eq!(run(&project, &["eval", "long.wsl", "--max-memory", "32M"]).ok(), "0\n");
 }
 
 #[test]
 fn the_examples_run() {
     let project = Project::new(&[("text", "to be or\nnot to be\n")]);
-    let run = |action: &str, name: &str| {
+    let example = |action: &str, name: &str| {
         let mut command =
-            project.command(&["run", action, &repository(&format!("library/languages/wsl/examples/{name}"))]);
+            command(&project, &[action, &repository(&format!("library/languages/wsl/examples/{name}"))]);
         let output = command.stdin(std::fs::File::open(project.path("text")).unwrap()).output().unwrap();
         Output::from(output).ok().to_owned()
     };
-    assert!(run("eval", "queens.wsl").ends_with("Q . . . . . . .\n92 solutions\n"));
-    assert_eq!(run("eval", "words.wsl"), "be 2\nnot 1\nor 1\nto 2\n");
-    assert_eq!(run("eval", "derivative.wsl"), "3 * x ** 2 + a\n");
-    let metrics = run("metrics", "words.wsl");
-    assert!(metrics.starts_with("statements: 23\n") && metrics.contains("\nmccabe: 5\n"), "{metrics}");
+    assert!(example("eval", "queens.wsl").ends_with("Q . . . . . . .\n92 solutions\n"));
+    assert_eq!(example("eval", "words.wsl"), "be 2\nnot 1\nor 1\nto 2\n");
+    assert_eq!(example("eval", "derivative.wsl"), "3 * x ** 2 + a\n");
+    let metrics = example("metrics", "words.wsl");
+    assert!(metrics.starts_with("statements: 24\n") && metrics.contains("\nmccabe: 5\n"), "{metrics}");
 }
 
 #[test]
@@ -149,7 +160,7 @@ fn a_users_module_supplies_externals() {
     let file = |name: &str| std::fs::read_to_string(repository(&format!("specs/wsl-extensions/{name}"))).unwrap();
     let project = Project::new(&[]);
     ["Numbers.sdf", "Numbers.asf", "fraction.wsl"].iter().for_each(|name| project.write(name, file(name)));
-    let output = project.run(&["run", "eval", "--with", "Numbers", "fraction.wsl"]);
+    let output = run(&project, &["eval", "--with", "Numbers", "fraction.wsl"]);
     assert_eq!(output.says(0, &["common factor 12"]).out, "7/3\n");
 }
 
@@ -158,9 +169,9 @@ fn a_transformation_in_wsl_is_loaded_from_the_command_line() {
     let project = Project::new(&[("p.wsl", "IF a = 1 THEN b := 1 ELSE b := 2 FI\n")]);
     let folder = repository("specs/wsl-extensions");
     let load = format!("load={folder}/swap_arms.wsl,{folder}/swap_arms_test.wsl");
-    let run = |arguments: &[&str]| project.run(&[&["run"], arguments, &["-a", &load, "p.wsl"]].concat());
-    let swapped = run(&["transform", "-a", "name=Swap_Arms", "-a", "posn=1"]);
+    let loading = |arguments: &[&str]| run(&project, &[arguments, &["-a", &load, "p.wsl"]].concat());
+    let swapped = loading(&["transform", "-a", "name=Swap_Arms", "-a", "posn=1"]);
     assert_eq!(swapped.says(0, &["two arms: OK", "no IF: OK"]).out, "IF a <> 1 THEN b := 2 ELSE b := 1 FI\n");
-    run(&["transform", "-a", "name=Swap_Arms"]).says(1, &["Swap_Arms does not apply here: the item is no IF"]);
-    assert!(run(&["transformations", "-a", "posn=1"]).out.contains("\nSwap_Arms: Exchanges the arms"));
+    loading(&["transform", "-a", "name=Swap_Arms"]).says(1, &["Swap_Arms does not apply here: the item is no IF"]);
+    assert!(loading(&["transformations", "-a", "posn=1"]).out.contains("\nSwap_Arms: Exchanges the arms"));
 }

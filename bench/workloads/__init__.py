@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from harness.bench import Bench
 from harness.table import Row
 
-from . import editing, lists, parallel, parsing, pico_loop, rewriting, starting, traversal
+from . import editing, lists, parallel, parsing, pico_loop, rewriting, starting, traversal, wsl
 
 Workload = Callable[[Bench], Iterator[Row]]
 
@@ -13,6 +13,7 @@ WORKLOADS: dict[str, Workload] = {
     **rewriting.WORKLOADS,
     **parsing.WORKLOADS,
     "pico-loop": pico_loop.rows,
+    "wsl": wsl.rows,
     "traversal": traversal.rows,
     **lists.WORKLOADS,
     "start": starting.rows,
