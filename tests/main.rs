@@ -2,6 +2,10 @@
 
 mod cache;
 mod checks;
+mod cobol;
+mod cobol_meaning;
+mod cobol_spaghetti;
+mod cobol_syntax;
 mod columns;
 mod effects;
 mod equations;

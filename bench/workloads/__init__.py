@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from harness.bench import Bench
 from harness.table import Row
 
-from . import editing, lists, parallel, parsing, pico_loop, rewriting, starting, traversal, wsl
+from . import editing, lists, parallel, parsing, pico_loop, renovating, rewriting, starting, traversal, wsl
 
 Workload = Callable[[Bench], Iterator[Row]]
 
@@ -19,6 +19,7 @@ WORKLOADS: dict[str, Workload] = {
     "start": starting.rows,
     "edit": editing.rows,
     "parallel": parallel.rows,
+    "cobol": renovating.rows,
 }
 
 GROUPS: dict[str, list[str]] = {
