@@ -143,8 +143,7 @@ fn loops_and_regular_action_systems_run_in_constant_space() {
 fn the_examples_run() {
     let project = Project::new(&[("text", "to be or\nnot to be\n")]);
     let example = |action: &str, name: &str| {
-        let mut command =
-            command(&project, &[action, &repository(&format!("library/languages/wsl/examples/{name}"))]);
+        let mut command = command(&project, &[action, &repository(&format!("library/languages/wsl/examples/{name}"))]);
         let output = command.stdin(std::fs::File::open(project.path("text")).unwrap()).output().unwrap();
         Output::from(output).ok().to_owned()
     };
