@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::project::Project;
+use crate::project::{Project, repository};
 use crate::wsl_programs::{FORMS, SETUP, VARIABLES, generate};
 
 /// An action that prints a program, and what each transformation makes of it at each position.
@@ -142,4 +142,81 @@ fn catalogue(project: &Project) -> BTreeMap<String, String> {
         .map(|line| line.split_once(": ").unwrap())
         .map(|(name, help)| (name.into(), help.into()))
         .collect()
+}
+
+const PAGE: &str = "docs/wsl-transformations.md";
+
+/// `UPDATE=1` writes the table anew.
+#[test]
+fn the_table_is_up_to_date() {
+    let catalogue = catalogue(&Project::new(&[]));
+    assert_eq!(catalogue.len(), 81);
+    assert!(catalogue.values().all(|help| help.ends_with('.')), "{catalogue:?}");
+    let page = std::fs::read_to_string(repository(PAGE)).unwrap();
+    let head = "| Name | What it does |\n|---|---|\n";
+    let rows: String = catalogue.iter().map(|(name, help)| format!("| `{name}` | {help} |\n")).collect();
+    let expected = format!("{}{head}{rows}", page.split_once(head).unwrap().0);
+    if std::env::var("UPDATE").is_ok() {
+        std::fs::write(repository(PAGE), expected).unwrap();
+    } else {
+        assert!(page == expected, "{PAGE} is out of date: run this test with UPDATE=1");
+    }
+}
+
+#[test]
+fn the_example_of_an_added_transformation_works() {
+    let page = std::fs::read_to_string(repository(PAGE)).unwrap();
+    let example = page.split_once("```sdf\n").unwrap().1.split_once("```").unwrap().0;
+    let project = Project::new(&[("Doubling.sdf", example), ("p.wsl", "a  :=  2 * b\n")]);
+    let run = |action: &[&str]| project.run(&[action, &["p.wsl", "--with", "Doubling", "-a", "type=Times"]].concat());
+    assert!(run(&["run", "transformations"]).ok().contains("Double_To_Sum: Writes twice a variable as a sum.\n"));
+    assert_eq!(run(&["run", "transform", "-a", "name=Double_To_Sum"]).ok(), "a  :=  b + b\n");
+    project.run(&["test", "Doubling"]).says(0, &[]);
+}
+
+#[test]
+fn items_are_selected_and_mistakes_are_explained() {
+    let program = "a   := 1;\nDO IF a = 1\n     THEN SKIP; b   := a + 2 FI;\n   EXIT(1)\nOD\n";
+    let project = Project::new(&[("p.wsl", program)]);
+    let run = |action: &str, arguments: &str| {
+        let options = arguments.split(';').flat_map(|argument| ["-a", argument]);
+        project.run(&["run", action, "p.wsl"].into_iter().chain(options).collect::<Vec<_>>())
+    };
+    for selection in ["posn=2,1,1,1,2,1", "type=skip", "posn=2;type=T_Skip", "line=3", "line=3;column=13"] {
+        let new = run("transform", &format!("name=delete item;{selection}"));
+        assert_eq!(new.ok(), program.replace("SKIP; ", ""), "{selection}");
+    }
+    for (selection, place, item) in [
+        ("line=2", "p.wsl:2:1", "T_Floop, at posn=2"),
+        ("line=2;column=4", "p.wsl:2:", "T_Cond, at posn=2,1,1"),
+        ("line=3;column=26", "p.wsl:3:24", "T_Plus"),
+        ("line=3;column=26;type=Statement", "p.wsl:3:17", "T_Assignment"),
+    ] {
+        let refusal = run("transform", &format!("name=Use_Assertion;{selection}"));
+        refusal.says(1, &["Use_Assertion does not apply here: the item is no assertion", place, item]);
+    }
+    let offered = run("transformations", "line=3");
+    assert!(offered.ok().contains("Delete_Item: ") && !offered.ok().contains("Use_Assertion"));
+
+    run("transform", "name=Assertion_Use").says(1, &["no transformation `Assertion_Use`", "Use_Assertion"]);
+    run("transform", "name=Delete_Item;posn=2,7").says(1, &["no item at this position", "p.wsl:2:1"]);
+    run("transform", "name=Delete_Item;type=Sky").says(1, &["`Sky` is no type"]);
+    run("transform", "name=Delete_Item;type=A_S").says(1, &["there is no T_A_S"]);
+    run("transform", "name=Delete_Item;line=9").says(1, &["no statement at this place on line 9"]);
+    run("transform", "name=Delete_Item;posn=1;line=1").says(1, &["either with `posn`, or with `line`"]);
+}
+
+#[test]
+fn a_faulty_transformation_changes_no_file() {
+    let module = "module Faulty imports languages/wsl/transform/Catalogue languages/wsl/transform/Metavariables
+        equations
+        [added] added-transformations = [Misfit, Silent]
+        [applies] applies(Misfit, Cursor) = pass
+        [apply] apply(Misfit, Cursor, Data) = paste(Cursor, expression(1))";
+    let project = Project::new(&[("Faulty.sdf", module), ("p.wsl", "SKIP")]);
+    for (name, message) in [("name=Misfit", "is no WSL program"), ("name=Silent", "has no equation for this item")] {
+        let arguments = ["run", "transform", "p.wsl", "--in-place", "--with", "Faulty", "-a", name, "-a", "posn=1"];
+        project.run(&arguments).says(1, &[message, "p.wsl:1:1"]);
+    }
+    assert_eq!(project.read("p.wsl"), "SKIP");
 }
