@@ -21,5 +21,6 @@ mod run;
 mod wsl_eval;
 mod wsl_format;
 mod wsl_programs;
+mod wsl_restructure;
 mod wsl_simplifier;
 mod wsl_transformations;

@@ -65,7 +65,7 @@ fn command(project: &Project, arguments: &[&str]) -> Command {
     command
 }
 
-fn run(project: &Project, arguments: &[&str]) -> Output {
+pub fn run(project: &Project, arguments: &[&str]) -> Output {
     command(project, arguments).output().unwrap().into()
 }
 

@@ -59,7 +59,7 @@ struct Variant<'a> {
 }
 
 /// The output of `run` on a folder, by the names of the files.
-fn by_file(output: &str) -> BTreeMap<&str, &str> {
+pub fn by_file(output: &str) -> BTreeMap<&str, &str> {
     output
         .split("==> ")
         .filter_map(|part| part.split_once(" <==\n"))

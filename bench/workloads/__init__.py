@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from harness.bench import Bench
 from harness.table import Row
 
-from . import editing, lists, parallel, parsing, pico_loop, renovating, rewriting, starting, traversal, wsl
+from . import collapse, editing, lists, parallel, parsing, pico_loop, renovating, rewriting, starting, traversal, wsl
 
 Workload = Callable[[Bench], Iterator[Row]]
 
@@ -14,6 +14,7 @@ WORKLOADS: dict[str, Workload] = {
     **parsing.WORKLOADS,
     "pico-loop": pico_loop.rows,
     "wsl": wsl.rows,
+    "collapse": collapse.rows,
     "traversal": traversal.rows,
     **lists.WORKLOADS,
     "start": starting.rows,
