@@ -18,6 +18,8 @@ mod messages;
 mod printing;
 mod project;
 mod run;
+mod wsh;
+mod wsh_rexx;
 mod wsl_eval;
 mod wsl_format;
 mod wsl_programs;
