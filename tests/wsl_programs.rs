@@ -113,6 +113,7 @@ const COMPOUND: &[&str] = &[
     "table := HASH_TABLE; table.(a) := #E; #S; table.(1) := #N; PRINT(table.(a))",
     "record.x := #E; record.y := #N; #S; record.x := record.y + 1; PRINT(record.x)",
     "copy := row; #S; row[1] := #E; copy[2] := #N; PRINT(copy, row[1..2])",
+    "VAR <e := ARRAY(2, #N)>: BEGIN p(e); PRINT(e[1]) WHERE PROC p(x) == x[1] := #E END END ENDVAR",
     "BEGIN #A WHERE PROC q() == #G END END",
     "#A",
     "#A",
