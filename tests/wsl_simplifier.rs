@@ -9,20 +9,24 @@ use crate::project::Project;
 fn forms(kind: char) -> Vec<&'static str> {
     let forms = match kind {
         'N' => {
-            "x; y; z; #K; #N + #N; #N + #N; #N - #N; #N - #N; #N * #N; #K * #N; -#N; #N * #N + #= * #N; #N ** 2; #N ** 3;
-             #N ** 0; #N * 6 / 3; #N * 2 / 2 + #N * 4 / 2; #N MOD 3; #N MOD -2; #N MOD 4 MOD 2; #N DIV 2; #N DIV -3;
-             #N DIV 2 DIV 3; #N DIV 1; ABS(#N); SGN(#N); INT(#N); FRAC(#N); ABS(#N) * SGN(#=); MAX(#N, #N);
+            "x; y; z; #K; #N + #N; #N + #N; #N - #N; #N - #N; #N * #N; #K * #N; -#N; #N * #N + #= * #N; #N ** 2;
+             #N ** 3; #N ** 0; #N * 6 / 3; #N * 2 / 2 + #N * 4 / 2; #N MOD 3; #N MOD -2; #N MOD 4 MOD 2; #N DIV 2;
+             #N DIV -3; #N DIV 2 DIV 3; #N DIV 1; ABS(#N); SGN(#N); INT(#N); FRAC(#N); ABS(#N) * SGN(#=); MAX(#N, #N);
              MIN(#N, #N, #N); MAX(#N, -#=); IF #B THEN #N ELSE #N FI; LENGTH(#L); HEAD(<#N> ++ #L); LAST(#L ++ <#N>);
              <#N, #N>[2]; SLENGTH(#T); INDEX(#T, #T); noisy(#N); IF x <> 0 THEN #N * x / x ELSE 1 FI"
         }
         'B' => {
-            "x #R #K; y #R #K; x #R y; z #R #K; #N #R #N; #N #R #K; #K #R #N; #B AND #B; #B AND #B; #B OR #B; #B OR #B;
-             #B AND #B OR #= AND #B; (#B OR #B) AND (#B OR #B); #B AND #B AND #B; #B OR #B OR #B; NOT #B; IMPLIES?(#B, #B);
-             EVEN?(#N); ODD?(#N); SGN(#N) #R #K; ABS(#N) #R #K; #L = #L; #L <> #L; #T = #T; #T <> #T; #N IN #L;
-             #N NOTIN #S; EMPTY?(#L); SUBSET?(#S, #S); NUMBER?(#N); STRING?(#T); SEQUENCE?(#N); noisy?(#N); TRUE; FALSE;
-             x <> 0 AND 12 / x #R #N; y = 0 OR 7 MOD y #R #K; x > 0 AND list[x] #R #N; EMPTY?(set) OR HEAD(set) #R #N"
+            "x #R #K; y #R #K; x #R y; z #R #K; #N #R #N; #N #R #K; #K #R #N; #B AND #B; #B AND #B; #B OR #B;
+             #B OR #B; #B AND #B OR #= AND #B; (#B OR #B) AND (#B OR #B); #B AND #B AND #B; #B OR #B OR #B; NOT #B;
+             IMPLIES?(#B, #B); EVEN?(#N); ODD?(#N); SGN(#N) #R #K; ABS(#N) #R #K; #L = #L; #L <> #L; #T = #T;
+             #T <> #T; #N IN #L; #N NOTIN #S; EMPTY?(#L); SUBSET?(#S, #S); NUMBER?(#N); STRING?(#T); SEQUENCE?(#N);
+             noisy?(#N); TRUE; FALSE; x <> 0 AND 12 / x #R #N; y = 0 OR 7 MOD y #R #K; x > 0 AND list[x] #R #N;
+             EMPTY?(set) OR HEAD(set) #R #N; unset = < > OR unset + 1 #R #N"
         }
-        'L' => "list; < >; <#K>; <x, y>; <#N, #N>; #L ++ #L; REVERSE(#L); TAIL(<#N> ++ #L); BUTLAST(#L ++ <#N>); <1, #N, 3>[2..]; #S",
+        'L' => {
+            "list; < >; <#K>; <x, y>; <#N, #N>; #L ++ #L; REVERSE(#L); TAIL(<#N> ++ #L); BUTLAST(#L ++ <#N>);
+             <1, #N, 3>[2..]; #S"
+        }
         'S' => "set; < >; <1, 2>; <0, 2, 3>; #S \\/ #S; #S /\\ #S; #S \\ #S",
         'T' => r#"text; ""; "a"; "ab"; #T ++ #T; SUBSTR("abc", 1); SUBSTR("ab" ++ #T, 0, 1)"#,
         'K' => "0; 1; 2; -1",
@@ -53,6 +57,7 @@ fn program(terms: &[String]) -> String {
         r#"BEGIN
              FOR x IN <-2, 0, 1, 2> DO FOR y IN <-1, 0, 1, 3> DO FOR z IN <-1, 0, 2, 5> DO
                list := <y, 2, z>; set := IF x > y THEN < > ELSE <1, 3> FI; text := IF y < z THEN "a" ELSE "b" FI;
+               unset := IF z = 0 THEN < > ELSE y FI;
                {}
              OD OD OD
            WHERE
