@@ -6,10 +6,11 @@ use meta_env_sdf::grammar::{ProductionId, SymbolId};
 use meta_env_sdf::text::{Diagnostic, Encoding, Place};
 use meta_env_sdf::tree::Tree;
 
+use crate::analysis::{self, Proof};
 use crate::compiler::Function;
 use crate::equation::Operator;
 use crate::heap::{Origin, Term, View};
-use crate::machine::{Machine, Outcome, Settings, on_deep_stack};
+use crate::machine::{FunctionCost, Machine, Outcome, Settings, Tracer, on_deep_stack};
 use crate::printer::{self, Style};
 use crate::specification::{RuleId, Specification};
 
@@ -40,6 +41,7 @@ pub struct Printed {
 /// How one test of a `tests` section went.
 pub struct Verdict {
     pub tag: String,
+    pub place: Place,
     pub failure: Option<Diagnostic>,
 }
 
@@ -51,6 +53,7 @@ impl Engine {
     pub fn reduce(&mut self, tree: Tree) -> Result<Normal<'_>, Diagnostic> {
         let sort = self.run(|machine| {
             let sort = machine.load(tree)?;
+            machine.stuck = Some(machine.heap.pin(machine.heap.root(0)));
             machine.check_tokens(machine.heap.root(0)).map(|()| sort)
         })?;
         Ok(Normal { machine: &self.machine, sort })
@@ -83,6 +86,7 @@ impl Engine {
             }
             machine.construct(cons, Origin::NONE, 0)?;
             let (heap, result) = (&machine.heap, machine.heap.root(0));
+            machine.stuck = Some(heap.pin(result));
             machine.check_tokens(result)?;
             let is_call = |term: Term| heap.constructor(term) == cons;
             Ok(is_call(result) || matches!(result.view(), View::List) && result.elements().any(is_call))
@@ -121,6 +125,53 @@ impl Engine {
         self.machine.world.write_output_in(encoding);
     }
 
+    /// Counts and times all later runs, for [`Engine::costs`], and shows their steps to the tracer. They are interpreted.
+    pub fn observe(&mut self, tracer: Option<Tracer>) {
+        self.machine.start_observing(tracer);
+    }
+
+    /// What the runs since [`Engine::observe`] have spent on each function, the costliest first.
+    pub fn costs(&self) -> Vec<FunctionCost> {
+        self.machine.costs()
+    }
+
+    /// Says of the calls that stayed in the result of the last run, or that it failed on, why no equation applied.
+    pub fn explain_stuck(&mut self) -> Vec<Diagnostic> {
+        let Some(pin) = self.machine.stuck else { return Vec::new() };
+        let observer = self.machine.observer.take();
+        let explained = on_deep_stack(&mut self.machine, |machine| {
+            machine.heap.leave(0, machine.heap.pinned(pin));
+            analysis::explain_stuck(machine, 0)
+        });
+        self.machine.observer = observer;
+        explained.unwrap_or_else(|error| vec![error])
+    }
+
+    /// Warns of the equations that overlap with one of the top module's, with different results.
+    pub fn overlaps(&mut self) -> Vec<Diagnostic> {
+        const STEPS_PER_TRIAL: u64 = 100_000;
+        let steps = self.machine.settings.limits.steps.replace(STEPS_PER_TRIAL);
+        self.machine.forget_programs();
+        let found = analysis::overlaps(&mut self.machine);
+        self.machine.settings.limits.steps = steps;
+        found
+    }
+
+    /// Tries to prove the last test of the top module, with an e-graph of about `budget` nodes.
+    pub fn prove_last_test(&mut self, budget: usize) -> Result<Proof, Diagnostic> {
+        let specification = self.machine.specification.clone();
+        let is_claim = |id: &&RuleId| {
+            let rule = &specification.rules[id.index()];
+            rule.conditions.is_empty() && rule.claim.operator == Operator::Equal
+        };
+        let claim = specification
+            .tests
+            .last()
+            .filter(is_claim)
+            .ok_or_else(|| Diagnostic::error("write the claim as A == B"))?;
+        self.run(|machine| analysis::prove(machine, *claim, budget))
+    }
+
     /// Runs the tests of the top module.
     pub fn test(&mut self) -> Vec<Verdict> {
         let specification = self.machine.specification.clone();
@@ -133,7 +184,7 @@ impl Engine {
                     error.at(rule.place.clone(), "in this test")
                 })
             });
-            Verdict { tag: rule.tag.clone(), failure }
+            Verdict { tag: rule.tag.clone(), place: rule.place.clone(), failure }
         };
         specification.tests.iter().map(verdict).collect()
     }
@@ -147,23 +198,26 @@ impl Engine {
 }
 
 fn failure(machine: &mut Machine, test: RuleId) -> Outcome<Option<Diagnostic>> {
-    let mut evaluate = |function: Function| -> Outcome<Option<String>> {
-        let function = machine.function(function);
-        machine.heap.truncate(0);
-        machine.call(function, 0)?;
-        Ok(Some(machine.heap.root(0)).filter(|term| !term.is_absent()).map(|term| printer::brief(machine, term)))
+    let evaluate = |machine: &mut Machine, function: Function| -> Outcome<Option<usize>> {
+        let (function, base) = (machine.function(function), machine.heap.depth());
+        machine.call(function, base)?;
+        Ok((!machine.heap.root(base).is_absent()).then_some(base))
     };
-    if evaluate(Function::Test(test))?.is_some() {
+    if evaluate(machine, Function::Test(test))?.is_some() {
         return Ok(None);
     }
-    let (left, right) =
-        (evaluate(Function::TestSide { test, is_left: true })?, evaluate(Function::TestSide { test, is_left: false })?);
+    let left = evaluate(machine, Function::TestSide { test, is_left: true })?;
+    let right = evaluate(machine, Function::TestSide { test, is_left: false })?;
+    let [left, right] = [left, right].map(|root| root.map(|root| machine.heap.root(root)));
+    let difference = left.zip(right).and_then(|(left, right)| analysis::first_difference(machine, left, right));
+    let [left, right] = [left, right].map(|side| side.map(|side| printer::brief(machine, side)));
     let rule = &machine.specification.rules[test.index()];
     let error = Diagnostic::error(format!("test [{}] fails", rule.tag)).at(rule.place.clone(), "");
     Ok(Some(match (left, right, rule.claim.operator) {
         (_, None, _) => error.note("its conditions do not hold"),
         (Some(left), Some(right), Operator::Equal) => {
-            error.note(format!("the left side is  {left}")).note(format!("the right side is {right}"))
+            let error = error.note(format!("the left side is  {left}")).note(format!("the right side is {right}"));
+            difference.into_iter().fold(error, Diagnostic::note)
         }
         (_, Some(right), Operator::Unequal) => error.note(format!("both sides are {right}")),
         (_, Some(right), Operator::Mismatch) => error.note(format!("the pattern matches {right}")),

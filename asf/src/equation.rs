@@ -37,6 +37,10 @@ pub(crate) struct Equation {
     /// Which of the module's equation texts it stands in, and where its tag is there.
     pub text: usize,
     pub range: Range<usize>,
+    /// Where all of it stands, where its left side, and where each condition.
+    pub extent: Range<usize>,
+    pub left_range: Range<usize>,
+    pub condition_ranges: Vec<Range<usize>>,
     pub variables: Vec<Variable>,
     pub conditions: Vec<Relation>,
     pub claim: Relation,

@@ -29,6 +29,7 @@
 //! assert_eq!(engine.reduce(tree).unwrap().text().unwrap(), "s(s(0))");
 //! ```
 
+mod analysis;
 mod builtins;
 mod checks;
 mod compiler;
@@ -50,11 +51,15 @@ use meta_env_sdf::grammar::GrammarBuilder;
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
 use meta_env_sdf::text::Diagnostic;
 
+pub use analysis::{Proof, ProofStep};
 pub use checks::check_equations;
 pub use engine::{Engine, Normal, Printed, Value, Verdict};
 pub use equation::Equations;
-pub use machine::{Backend, Limits, Settings};
+pub use machine::{
+    Backend, Console, EquationCost, Event, Files, FunctionCost, Limits, Settings, Step, Tracer, confine,
+};
 pub use printer::Style;
+pub use reader::{Part, equation_parser, outline};
 pub use specification::Specification;
 
 /// The syntax of a module's terms: its grammar, with what `generate-syntax` and functions of layout add.

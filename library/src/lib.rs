@@ -15,6 +15,12 @@ pub fn file(path: &str) -> Option<&'static str> {
     FOLDERS.iter().find(|(name, _)| *name == top)?.1.get_file(rest)?.contents_utf8()
 }
 
+/// The paths of the folders in `languages`.
+pub fn languages() -> impl Iterator<Item = String> {
+    let folders = FOLDERS.iter().filter(|(name, _)| *name == "languages").flat_map(|(_, languages)| languages.dirs());
+    folders.map(|folder| format!("languages/{}", folder.path().display()))
+}
+
 /// The paths of all files.
 pub fn paths() -> Vec<String> {
     let mut paths = Vec::new();

@@ -3,23 +3,31 @@
 //! An entry is named by a hash of all that it depends on, and starts with a hash of its own contents. Anything that
 //! goes wrong with the cache only costs the time to read the equations again.
 
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, UNIX_EPOCH};
 
 use meta_env_asf::Equations;
-use meta_env_sdf::modules::{ModuleId, Modules};
-use meta_env_sdf::text::Diagnostics;
-use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+use xxhash_rust::xxh3::xxh3_128;
 
 /// What has not been written for this long is removed when a new build makes its folder.
 const KEPT_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
 const BUILD_PREFIX: &str = "build-";
 
-#[derive(Clone)]
+/// An editor makes a new version of a module at every key, so the memory is emptied now and then.
+const MOST_IN_MEMORY: usize = 4000;
+
+pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+
+#[derive(Clone, Default)]
 pub(crate) struct Cache {
     /// The folder for this build of the program.
     folder: Option<PathBuf>,
+    is_read_only: bool,
+    memory: Option<Arc<Mutex<HashMap<u128, Arc<Equations>>>>>,
+    pub progress: Option<Progress>,
 }
 
 impl Cache {
@@ -29,29 +37,57 @@ impl Cache {
             Some(chosen) => Some(PathBuf::from(chosen)).filter(|chosen| !chosen.as_os_str().is_empty()),
             None => dirs::cache_dir().map(|folder| folder.join("meta-env")),
         };
-        Cache { folder: root.zip(build_name()).map(|(root, build)| root.join(build)) }
+        Cache { folder: root.zip(build_name()).map(|(root, build)| root.join(build)), ..Cache::default() }
     }
 
-    /// The equations of `module`, if they need no reading.
-    pub fn known(&self, modules: &Modules, module: ModuleId) -> Option<Equations> {
-        load(&self.path(modules, module)?)
+    /// One without a folder.
+    pub fn holding(entries: Vec<(u128, Arc<Equations>)>) -> Cache {
+        Cache { memory: Some(Arc::new(Mutex::new(entries.into_iter().collect()))), ..Cache::default() }
     }
 
-    fn path(&self, modules: &Modules, module: ModuleId) -> Option<PathBuf> {
-        let folder = self.folder.as_ref().filter(|_| !modules[module].equations.is_empty())?;
-        Some(folder.join(format!("{:032x}", key(modules, module))))
+    /// The same, with its entries also kept in memory.
+    pub fn remembering(&self) -> Cache {
+        Cache { memory: Some(Arc::default()), ..self.clone() }
     }
 
-    pub fn equations(&self, modules: &Modules, module: ModuleId) -> Result<Equations, Diagnostics> {
-        let Some((folder, path)) = self.folder.as_ref().zip(self.path(modules, module)) else {
-            return Equations::read(modules, module);
-        };
-        if let Some(equations) = load(&path) {
-            return Ok(equations);
+    /// The same, for texts that have not been saved: nothing goes to the folder.
+    pub fn without_storing(&self) -> Cache {
+        Cache { is_read_only: true, ..self.clone() }
+    }
+
+    pub fn with_progress(&self, progress: Progress) -> Cache {
+        Cache { progress: Some(progress), ..self.clone() }
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    fn memory(&self) -> Option<MutexGuard<'_, HashMap<u128, Arc<Equations>>>> {
+        Some(self.memory.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn get(&self, key: u128) -> Option<Arc<Equations>> {
+        let remembered = self.memory().and_then(|memory| memory.get(&key).cloned());
+        remembered.or_else(|| Some(self.remember(key, load(&self.folder.as_ref()?.join(format!("{key:032x}")))?)))
+    }
+
+    pub fn put(&self, key: u128, equations: Equations) -> Arc<Equations> {
+        if let Some(folder) = self.folder.as_ref().filter(|_| !self.is_read_only) {
+            let _ = store(folder, &folder.join(format!("{key:032x}")), &equations);
         }
-        let equations = Equations::read(modules, module)?;
-        let _ = store(folder, &path, &equations);
-        Ok(equations)
+        self.remember(key, equations)
+    }
+
+    fn remember(&self, key: u128, equations: Equations) -> Arc<Equations> {
+        let equations = Arc::new(equations);
+        if let Some(mut memory) = self.memory() {
+            if memory.len() >= MOST_IN_MEMORY {
+                memory.clear();
+            }
+            memory.insert(key, equations.clone());
+        }
+        equations
     }
 }
 
@@ -59,18 +95,6 @@ fn build_name() -> Option<String> {
     let program = std::env::current_exe().and_then(std::fs::metadata).ok()?;
     let changed = program.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
     Some(format!("{BUILD_PREFIX}{}-{:x}-{:x}", env!("CARGO_PKG_VERSION"), program.len(), changed.as_nanos()))
-}
-
-/// Equations depend on their own text and on the syntax that their module sees, but on no other equations.
-fn key(modules: &Modules, module: ModuleId) -> u128 {
-    let mut hasher = Xxh3::new();
-    let syntax = modules.reach(module).into_iter().map(|reached| &modules[reached].text);
-    for text in modules[module].equations.iter().chain(syntax) {
-        hasher.update(&text.range.start.to_le_bytes());
-        hasher.update(&text.range.end.to_le_bytes());
-        hasher.update(text.text().as_bytes());
-    }
-    hasher.digest128()
 }
 
 fn load(path: &Path) -> Option<Equations> {

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
-use serde::Deserialize;
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Place, Source, enumerate};
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
 use crate::columns::Columns;
-use crate::workspace::{LIBRARY, or_current};
+use crate::workspace::{LIBRARY, is_built_in, or_current};
 
-const LANGUAGE_FILE: &str = "language.toml";
-const REPRINT: &str = "reprint";
+pub(crate) const LANGUAGE_FILE: &str = "language.toml";
+pub(crate) const REPRINT: &str = "reprint";
 
 /// What a `language.toml` says.
 ///
@@ -34,14 +34,16 @@ pub struct Language {
     pub actions: IndexMap<String, Action>,
     /// Where its own modules are. A built-in language has none.
     #[serde(skip)]
-    pub(crate) folder: Option<PathBuf>,
+    folder: Option<PathBuf>,
+    #[serde(skip)]
+    source: Option<Arc<Source>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Syntax {
     pub module: String,
-    pub sort: Option<String>,
+    pub sort: Option<toml::Spanned<String>>,
 }
 
 /// Something that can be done with a program: a button of the environment.
@@ -63,6 +65,16 @@ pub struct Action {
     /// For a formatter: whether it may respell the program, within what has the same normal form.
     #[serde(default)]
     pub normalizes: bool,
+    pub choices: Option<Choices>,
+}
+
+/// How an editor finds the values of a parameter that fit the place of the cursor.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Choices {
+    pub parameter: String,
+    /// It takes `line` and `column`, and prints a value and its help on each line.
+    pub action: String,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -75,7 +87,7 @@ pub struct Parameter {
     pub default: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ResultKind {
     /// The program, rewritten.
@@ -102,7 +114,7 @@ impl ResultKind {
 
 impl Language {
     fn read(source: &Arc<Source>, folder: Option<PathBuf>) -> Result<Language, Diagnostic> {
-        let mut language = Language { folder, ..read_toml(source)? };
+        let mut language = Language { folder, source: Some(source.clone()), ..read_toml(source)? };
         if let Some(fault) = language.columns.as_ref().and_then(Columns::fault) {
             let start = source.text().find("columns").unwrap_or(0);
             return Err(Diagnostic::error(fault).at(source.place(start..start), ""));
@@ -110,6 +122,22 @@ impl Language {
         let reprint = || Action { help: "Parse the program and print it unchanged".to_owned(), ..Action::default() };
         language.actions.entry(REPRINT.to_owned()).or_insert_with(reprint);
         Ok(language)
+    }
+
+    /// `workspace` with the language's own modules.
+    pub(crate) fn workspace(&self, workspace: &Workspace) -> Workspace {
+        self.folder.as_ref().map_or_else(|| workspace.clone(), |folder| workspace.including(folder.clone()))
+    }
+
+    /// Its `language.toml`.
+    pub(crate) fn text(&self) -> &str {
+        self.source.as_ref().map_or("", |source| source.text())
+    }
+
+    /// Where a user's language names its start sort, if that is `name`.
+    pub(crate) fn place_of_sort(&self, name: &str) -> Option<Place> {
+        let sort = self.syntax.sort.as_ref().filter(|sort| sort.get_ref() == name && self.folder.is_some())?;
+        Some(self.source.as_ref()?.place(sort.span().start + 1..sort.span().end - 1))
     }
 
     /// Whether a file of this name is in the language.
@@ -141,21 +169,21 @@ impl Workspace {
             found.sort_unstable();
             found
         };
-        let mut languages = Vec::new();
-        for root in self.folders() {
-            for folder in [vec![root.clone()], subfolders(root.clone()), subfolders(root.join("languages"))].concat() {
-                if folder.join(LANGUAGE_FILE).is_file() {
-                    languages.push(Language::read(&Source::read(&folder.join(LANGUAGE_FILE), None)?, Some(folder))?);
-                }
-            }
-        }
-        for path in meta_env_library::paths().into_iter().filter(|path| path.ends_with(LANGUAGE_FILE)) {
-            languages.push(Language::read(
-                &Source::new(format!("{LIBRARY}{path}"), meta_env_library::file(&path).unwrap_or_default()),
-                None,
-            )?);
-        }
-        Ok(languages)
+        let near = |root: &PathBuf| {
+            [vec![root.clone()], subfolders(root.clone()), subfolders(root.join("languages"))].concat()
+        };
+        let own = self.folders().flat_map(near).filter_map(|folder| self.language_in(&folder));
+        Ok([own.collect::<Result<_, _>>()?, self.built_in_languages()?].concat())
+    }
+
+    pub(crate) fn language_in(&self, folder: &Path) -> Option<Result<Language, Diagnostic>> {
+        let path = folder.join(LANGUAGE_FILE);
+        self.has(&path).then(|| Language::read(&self.read(&path)?, (!is_built_in(folder)).then(|| folder.to_owned())))
+    }
+
+    pub(crate) fn built_in_languages(&self) -> Result<Vec<Language>, Diagnostic> {
+        let folders = meta_env_library::languages().map(|folder| PathBuf::from(format!("{LIBRARY}{folder}")));
+        folders.filter_map(|folder| self.language_in(&folder)).collect()
     }
 }
 

@@ -13,21 +13,28 @@
 //! # Ok::<(), meta_env::Diagnostics>(())
 //! ```
 
+mod bundle;
 mod cache;
 mod columns;
+pub mod editing;
 mod language;
+mod loading;
 mod module;
 mod reader;
 mod revision;
 mod runner;
 mod workspace;
 
+pub use bundle::Bundle;
 pub use language::{Action, Language, Parameter, ResultKind};
-pub use meta_env_asf::{Backend, Engine, Limits, Normal, Printed, Settings, Style, Value, Verdict};
+pub use meta_env_asf::{
+    Backend, Console, Engine, EquationCost, Event, Files, FunctionCost, Limits, Normal, Printed, Proof, ProofStep,
+    Settings, Step, Style, Tracer, Value, Verdict, confine,
+};
 pub use meta_env_sdf::format::Format;
 pub use meta_env_sdf::text::{Diagnostic, Diagnostics, Encoding, Label, Place, Position, Severity, Source};
 pub use meta_env_sdf::tree::{Kind, Node, Tree};
 pub use module::{Function, Module};
 pub use reader::Reader;
 pub use runner::{Outcome, Runner, Task};
-pub use workspace::Workspace;
+pub use workspace::{LIBRARY, Workspace};

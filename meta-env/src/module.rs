@@ -1,7 +1,7 @@
-use std::sync::{Arc, OnceLock};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use meta_env_asf::{Engine, Equations, Settings, Specification, Style, check_equations, term_syntax};
-use meta_env_sdf::alongside;
+use meta_env_asf::{Engine, Equations, Proof, Settings, Specification, Style, check_equations, term_syntax};
 use meta_env_sdf::checks::check_grammar;
 use meta_env_sdf::grammar::{Grammar, ProductionId, Start, SymbolId};
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
@@ -11,7 +11,8 @@ use meta_env_sdf::tree::{Extent, Tree};
 
 use crate::Reader;
 use crate::cache::Cache;
-use crate::workspace::LIBRARY;
+use crate::loading::Loading;
+use crate::workspace::is_built_in;
 
 type Syntax = (Arc<Grammar>, Vec<Start>);
 
@@ -24,12 +25,8 @@ type Syntax = (Arc<Grammar>, Vec<Start>);
 /// assert!(booleans.check().is_empty());
 /// # Ok::<(), meta_env::Diagnostics>(())
 /// ```
-pub struct Module {
-    modules: Modules,
-    cache: Cache,
-    equations: Vec<OnceLock<Result<Arc<Equations>, Diagnostics>>>,
-    specification: OnceLock<Result<Arc<Specification>, Diagnostics>>,
-}
+#[derive(Clone)]
+pub struct Module(Arc<Loading>);
 
 /// The declarations of a prefix function, which may be for several sorts.
 pub struct Function {
@@ -40,21 +37,41 @@ pub struct Function {
 
 impl Module {
     pub(crate) fn new(modules: Modules, cache: Cache) -> Module {
-        Module {
-            equations: modules.ids().map(|_| OnceLock::new()).collect(),
-            modules,
-            cache,
-            specification: OnceLock::new(),
-        }
+        Module(Arc::new(Loading::new(modules, cache)))
+    }
+
+    pub(crate) fn modules(&self) -> &Modules {
+        &self.0.modules
+    }
+
+    /// The files that `modules` come from, or would if they existed.
+    pub(crate) fn files_of(modules: &Modules) -> impl Iterator<Item = PathBuf> {
+        let paths = modules.ids().map(|id| PathBuf::from(modules[id].place.source.name()));
+        paths.flat_map(|path| [path.with_extension("asf"), path])
+    }
+
+    /// Changes with the equations of a module, and with the syntax that they are read with.
+    pub(crate) fn fingerprint(&self, id: ModuleId) -> u128 {
+        self.0.fingerprint(id)
+    }
+
+    /// The equations of every module that has some, by their fingerprints.
+    pub(crate) fn read_equations(&self) -> Result<Vec<(u128, Arc<Equations>)>, Diagnostics> {
+        let ids = self.modules().ids().filter(|&id| !self.modules()[id].equations.is_empty());
+        ids.map(|id| Ok((self.fingerprint(id), self.0.equations(id)?))).collect()
+    }
+
+    pub(crate) fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {
+        self.0.specification()
     }
 
     pub fn name(&self) -> &str {
-        &self.modules[self.modules.top()].name
+        &self.modules()[self.modules().top()].name
     }
 
     /// Whether it may have a `tests` section. This needs no parsing.
     pub fn may_have_tests(&self) -> bool {
-        self.modules[self.modules.top()].equations.iter().any(|text| text.text().contains("tests"))
+        self.modules()[self.modules().top()].equations.iter().any(|text| text.text().contains("tests"))
     }
 
     /// Parses as `sort`, else as the start symbols, and as any sort if there are none.
@@ -81,16 +98,16 @@ impl Module {
     }
 
     pub(crate) fn grammar(&self, sort: Option<&str>) -> Result<Syntax, Diagnostics> {
-        self.grammar_at(self.modules.top(), sort)
+        self.grammar_at(self.modules().top(), sort)
     }
 
     /// The grammar of the module `name`, if this one is or imports that.
     pub(crate) fn grammar_of(&self, name: &str, sort: Option<&str>) -> Option<Result<Syntax, Diagnostics>> {
-        self.modules.ids().find(|&id| self.modules[id].name == name).map(|id| self.grammar_at(id, sort))
+        self.modules().ids().find(|&id| self.modules()[id].name == name).map(|id| self.grammar_at(id, sort))
     }
 
     fn grammar_at(&self, module: ModuleId, sort: Option<&str>) -> Result<Syntax, Diagnostics> {
-        let mut builder = term_syntax(&self.modules, module, Scope::Visible)?;
+        let mut builder = term_syntax(self.modules(), module, Scope::Visible)?;
         let chosen = sort.map(|sort| builder.named(&read_symbol(&Source::new("<sort>", sort))?)).transpose()?;
         let grammar = builder.finish()?;
         let starts = chosen.map_or_else(|| grammar.starts().to_vec(), |symbol| vec![grammar.start(symbol)]);
@@ -126,16 +143,34 @@ impl Module {
 
     /// The errors and warnings for this module and those that it imports, other than the built-in ones.
     pub fn check(&self) -> Vec<Diagnostic> {
-        let is_wanted =
-            |&id: &ModuleId| id == self.modules.top() || !self.modules[id].place.source.name().starts_with(LIBRARY);
-        let whole = term_syntax(&self.modules, self.modules.top(), Scope::Whole).and_then(|builder| builder.finish());
-        let whole = match whole {
+        self.check_unless(|_| false)
+    }
+
+    /// Like [`Module::check`], but passes over the modules whose files are known to be checked. It is asked once of each.
+    pub fn check_unless(&self, mut is_checked: impl FnMut(&Path) -> bool) -> Vec<Diagnostic> {
+        let modules = self.modules();
+        let path = |id: ModuleId| Path::new(modules[id].place.source.name());
+        let own = modules.ids().filter(|&id| id == modules.top() || !is_built_in(path(id)));
+        let is_definition = |id| modules.ids().filter(|&other| path(other) == path(id)).count() > 1;
+        self.check_these(own.filter(|&id| is_definition(id) || !is_checked(path(id))).collect())
+    }
+
+    pub(crate) fn check_itself(&self) -> Vec<Diagnostic> {
+        self.check_these(vec![self.modules().top()])
+    }
+
+    fn check_these(&self, ids: Vec<ModuleId>) -> Vec<Diagnostic> {
+        let modules = self.modules();
+        if ids.is_empty() {
+            return Vec::new();
+        }
+        let whole = match term_syntax(modules, modules.top(), Scope::Whole).and_then(|builder| builder.finish()) {
             Ok(whole) => whole,
             Err(error) => return vec![error],
         };
         let mut found = Vec::new();
-        for id in self.modules.ids().filter(is_wanted) {
-            let mut own = check_grammar(&self.modules, id, &whole).unwrap_or_else(|error| vec![error]);
+        for id in ids {
+            let mut own = check_grammar(modules, id, &whole).unwrap_or_else(|error| vec![error]);
             own.extend(self.check_equations(id).unwrap_or_else(|errors| errors.0));
             own.sort_by_cached_key(|diagnostic| {
                 diagnostic.place().map(|place| (place.source.name().ends_with(".asf"), place.range.start))
@@ -147,35 +182,42 @@ impl Module {
     }
 
     fn check_equations(&self, id: ModuleId) -> Result<Vec<Diagnostic>, Diagnostics> {
-        let specification = Specification::link(&self.modules, id, |module| self.equations(module))?;
-        Ok(check_equations(&self.modules, id, &*self.equations(id)?, &specification))
-    }
-
-    fn equations(&self, id: ModuleId) -> Result<Arc<Equations>, Diagnostics> {
-        self.equations[id.index()].get_or_init(|| self.cache.equations(&self.modules, id).map(Arc::new)).clone()
-    }
-
-    fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {
-        let fetch_cached = || {
-            for id in self
-                .modules
-                .ids()
-                .collect::<Vec<_>>()
-                .into_iter()
-                .rev()
-                .filter(|id| self.equations[id.index()].get().is_none())
-            {
-                self.cache
-                    .known(&self.modules, id)
-                    .into_iter()
-                    .for_each(|known| _ = self.equations[id.index()].set(Ok(Arc::new(known))));
-            }
+        let specification = match id == self.modules().top() {
+            true => self.specification()?.clone(),
+            false => Arc::new(Specification::link(self.modules(), id, |module| self.0.equations(module))?),
         };
-        let link =
-            || Specification::link(&self.modules, self.modules.top(), |module| self.equations(module)).map(Arc::new);
-        // Linking starts at the other end, and fetches whatever has not been fetched for it.
-        let link = || alongside(self.modules.are_many(), link, fetch_cached).0;
-        self.specification.get_or_init(link).as_ref().map_err(Diagnostics::clone)
+        Ok(check_equations(self.modules(), id, &*self.0.equations(id)?, &specification))
+    }
+
+    /// Tries to prove `claim`, which has the form `A == B`, with the equations as equalities.
+    /// The module's variables stand for any terms, and `budget` is the size of the search in nodes.
+    ///
+    /// ```
+    /// let booleans = meta_env::Workspace::new([])?.load("basic/Booleans")?;
+    /// let proof = booleans.prove("not(not(true)) == true", 1000, Default::default())?;
+    /// assert!(matches!(proof, meta_env::Proof::Found(_, steps) if steps.len() == 2));
+    /// # Ok::<(), meta_env::Diagnostics>(())
+    /// ```
+    pub fn prove(&self, claim: &str, budget: usize, settings: Settings) -> Result<Proof, Diagnostics> {
+        const OPENING: &str = "tests [claim] ";
+        let modules = self.modules();
+        let text = Source::new("<claim>", format!("{OPENING}{claim}\n"));
+        let in_claim = |Diagnostics(mut errors): Diagnostics| {
+            let (shown, shift) =
+                (Source::new(text.name(), claim), |at: usize| at.saturating_sub(OPENING.len()).min(claim.len()));
+            for label in errors
+                .iter_mut()
+                .flat_map(|error| &mut error.labels)
+                .filter(|label| label.place.source.name() == text.name())
+            {
+                label.place = shown.place(shift(label.place.range.start)..shift(label.place.range.end));
+            }
+            Diagnostics(errors)
+        };
+        let claims = Equations::read_claims(modules, modules.top(), &text.whole()).map_err(in_claim)?;
+        let specification =
+            Specification::link_with_tests(modules, |module| self.0.equations(module), (claims, &text))?;
+        Engine::new(&Arc::new(specification), settings)?.prove_last_test(budget).map_err(|error| in_claim(error.into()))
     }
 }
 

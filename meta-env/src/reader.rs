@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use meta_env_asf::{Normal, Printed, Style};
 use meta_env_sdf::format::read_asfix;
-use meta_env_sdf::grammar::{Grammar, Start};
+use meta_env_sdf::grammar::{Grammar, Start, SymbolId};
 use meta_env_sdf::parser::Parser;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 use meta_env_sdf::tree::{Extent, Tree};
@@ -75,6 +75,10 @@ impl Reader {
             };
             Diagnostics(errors.into_iter().take(1).map(explain).collect())
         })
+    }
+
+    pub(crate) fn expected_after(&mut self, text: &str) -> Vec<SymbolId> {
+        self.parser.expected_after(text)
     }
 
     /// The tree that `source` describes in AsFix.

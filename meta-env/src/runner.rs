@@ -1,7 +1,8 @@
+use std::ops::Range;
 use std::sync::Arc;
 
-use meta_env_asf::{Engine, Settings, Style, Value};
-use meta_env_sdf::grammar::{Grammar, Start};
+use meta_env_asf::{Engine, Settings, Value};
+use meta_env_sdf::grammar::{Grammar, Start, SymbolId};
 use meta_env_sdf::reader::unquote;
 use meta_env_sdf::syntax::quote;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
@@ -48,6 +49,26 @@ pub struct Runner<'a> {
     pub always_reads_back: bool,
 }
 
+/// The tree of a program, which for a language with columns is over its plain text.
+pub(crate) struct Parsed {
+    pub tree: Tree,
+    deck: Option<Deck>,
+}
+
+impl Parsed {
+    pub fn plain(tree: Tree) -> Parsed {
+        Parsed { tree, deck: None }
+    }
+
+    pub fn in_file(&self, range: Range<usize>) -> Range<usize> {
+        self.deck.as_ref().map_or(range.clone(), |deck| deck.in_file(range.start)..deck.in_file(range.end))
+    }
+
+    pub fn locate(&self, message: Diagnostic) -> Diagnostic {
+        self.deck.iter().fold(message, |message, deck| deck.locate(message))
+    }
+}
+
 pub enum Outcome {
     /// The new version of the program.
     Source(String),
@@ -64,14 +85,14 @@ impl Task {
         action: &str,
         arguments: &[(String, String)],
     ) -> Result<Task, Diagnostics> {
-        let workspace =
-            &language.folder.iter().fold(workspace.clone(), |workspace, folder| workspace.including(folder.clone()));
+        let workspace = &language.workspace(workspace);
         let action = language.action(action)?.clone();
         let parameters = action.bind(arguments)?;
 
         let name = action.module.as_ref().or(action.function.as_ref().map(|_| &language.syntax.module));
         let module = name.map(|name| workspace.load_extended(name)).transpose()?;
-        let (syntax, sort) = (&language.syntax.module, language.syntax.sort.as_deref());
+        let (syntax, sort) =
+            (&language.syntax.module, language.syntax.sort.as_ref().map(|sort| sort.get_ref().as_str()));
         let imported = module.as_ref().and_then(|module| module.grammar_of(syntax, sort));
         let (grammar, mut starts) = imported.unwrap_or_else(|| workspace.load(syntax)?.grammar(sort))?;
         if starts.is_empty() {
@@ -130,9 +151,9 @@ impl Action {
     }
 }
 
-impl<'a> Runner<'a> {
+impl Runner<'_> {
     pub fn run(&mut self, program: &Arc<Source>) -> Result<Outcome, Diagnostics> {
-        let (tree, deck) = self.read(program)?;
+        let Parsed { tree, deck } = self.parse(program)?;
         self.engine.iter_mut().for_each(|engine| engine.write_output_in(program.encoding()));
         let outcome = self.carry_out(tree, deck.as_ref());
         let locate = |messages: Vec<Diagnostic>| match &deck {
@@ -151,25 +172,38 @@ impl<'a> Runner<'a> {
         std::mem::take(&mut self.reports)
     }
 
+    /// Absent if the action only parses.
+    pub fn engine(&mut self) -> Option<&mut Engine> {
+        self.engine.as_mut()
+    }
+
+    /// The tokens that may follow `text`, the start of a program.
+    pub(crate) fn expected_after(&mut self, text: &str) -> (Arc<Grammar>, Vec<SymbolId>) {
+        let start = Source::new("", text);
+        let columns = self.task.columns.as_ref().filter(|columns| !columns.are_waived_by(&start));
+        let plain = columns.and_then(|columns| Deck::read(columns, &start).ok()).map_or(start, |deck| deck.text);
+        (self.task.grammar.clone(), self.reader.expected_after(plain.text()))
+    }
+
     /// A program of a language with columns is read with them, and without if that fails or it says so.
-    fn read(&mut self, program: &Arc<Source>) -> Result<(Tree, Option<Deck<'a>>), Diagnostics> {
+    pub(crate) fn parse(&mut self, program: &Arc<Source>) -> Result<Parsed, Diagnostics> {
         let Some(columns) = self.task.columns.as_ref().filter(|columns| !columns.are_waived_by(program)) else {
-            return Ok((self.reader.read(program)?, None));
+            return Ok(Parsed::plain(self.reader.read(program)?));
         };
         let deck = Deck::read(columns, program);
         if deck.as_ref().is_ok_and(Deck::looks_free)
             && let Ok(tree) = self.reader.read(program)
         {
-            return Ok((tree, None));
+            return Ok(Parsed::plain(tree));
         }
         let errors = match deck {
             Ok(deck) => match self.reader.read(&deck.text) {
-                Ok(tree) => return Ok((tree, Some(deck))),
+                Ok(tree) => return Ok(Parsed { tree, deck: Some(deck) }),
                 Err(errors) => Diagnostics(errors.0.into_iter().map(|error| deck.locate(error)).collect()),
             },
             Err(misfit) => misfit.into(),
         };
-        Ok((self.reader.read(program).map_err(|others| furthest(errors, others))?, None))
+        self.reader.read(program).map(Parsed::plain).map_err(|others| furthest(errors, others))
     }
 
     fn carry_out(&mut self, tree: Tree, deck: Option<&Deck>) -> Result<Outcome, Diagnostics> {

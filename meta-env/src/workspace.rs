@@ -1,5 +1,9 @@
+//! Where modules come from.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use meta_env_sdf::modules::{Finder, ModuleFiles, Modules};
 use meta_env_sdf::reader::read_modules;
@@ -10,10 +14,12 @@ use crate::Module;
 use crate::cache::Cache;
 use crate::language::read_toml;
 
-/// What stands before the name of a built-in file in messages.
-pub(crate) const LIBRARY: &str = "<library>/";
+/// What stands before the name of a built-in file, in messages and in paths.
+pub const LIBRARY: &str = "<library>/";
 
 const PROJECT_FILE: &str = "meta-env.toml";
+/// The current folder may be a home folder, which is no place to search to its end.
+const MOST_FILES: usize = 20_000;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,6 +27,9 @@ struct Project {
     /// More folders with modules, relative to the project's.
     include: Vec<PathBuf>,
 }
+
+/// Modules by what they were loaded as, each with the state that its files had.
+type Loaded = Mutex<HashMap<(Vec<PathBuf>, String), (u64, Module)>>;
 
 /// Where modules and languages are looked for: in some folders, then in the project, then in the built-in library.
 ///
@@ -31,30 +40,64 @@ struct Project {
 /// ```
 #[derive(Clone)]
 pub struct Workspace {
-    pub(crate) included: Vec<PathBuf>,
+    included: Vec<PathBuf>,
     /// The project's folder, and those that it includes.
-    pub(crate) project: Vec<PathBuf>,
+    project: Vec<PathBuf>,
     pub(crate) cache: Cache,
     /// Modules that are loaded together with each action's own.
     extensions: Vec<String>,
+    /// Texts that stand in for files.
+    pub(crate) drafts: Arc<HashMap<PathBuf, Arc<str>>>,
+    /// Only for a workspace that lives long.
+    loaded: Option<Arc<Loaded>>,
+    /// If there are any, no file outside these folders is read, not even through a link.
+    bounds: Vec<PathBuf>,
 }
 
 impl Workspace {
     /// The project is the nearest folder with a `meta-env.toml`, else the current one.
     pub fn new(folders: impl IntoIterator<Item = PathBuf>) -> Result<Workspace, Diagnostics> {
-        let included: Vec<PathBuf> = folders.into_iter().collect();
-        if let Some(missing) = included.iter().find(|folder| !folder.is_dir()) {
-            return Err(Diagnostic::error(format!("there is no folder {}", missing.display())).into());
-        }
         let levels = std::env::current_dir().map_or(1, |current| current.ancestors().count());
-        let ancestors = (0..levels).map(|level| std::iter::repeat_n("..", level).collect::<PathBuf>());
-        let (root, project) = match ancestors.into_iter().find(|folder| folder.join(PROJECT_FILE).is_file()) {
-            Some(root) => (root.clone(), read_toml(&Source::read(&root.join(PROJECT_FILE), None)?)?),
-            None => (PathBuf::new(), Project::default()),
+        Workspace::nearest(
+            (0..levels).map(|level| std::iter::repeat_n("..", level).collect()).collect(),
+            folders.into_iter().collect(),
+        )
+    }
+
+    /// Like [`Workspace::new`] from `folder`, for an editor: paths are absolute, and what is loaded is kept until it changes.
+    pub(crate) fn lasting(folder: &Path, included: &[PathBuf]) -> Result<Workspace, Diagnostics> {
+        let real = |folder: &Path| folder.canonicalize().map_err(|_| no_folder(folder));
+        let included = included.iter().map(|folder| real(folder)).collect::<Result<_, _>>()?;
+        let mut workspace = Workspace::nearest(real(folder)?.ancestors().map(Path::to_owned).collect(), included)?;
+        workspace.project.iter_mut().for_each(|folder| *folder = real(folder).unwrap_or(folder.clone()));
+        Ok(Workspace { loaded: Some(Arc::default()), cache: workspace.cache.remembering(), ..workspace })
+    }
+
+    /// One that has these files in `folder`, and looks at no others.
+    pub(crate) fn of_files(folder: &str, files: HashMap<PathBuf, Arc<str>>, cache: Cache) -> Workspace {
+        let (included, extensions, bounds) = Default::default();
+        Workspace {
+            included,
+            project: vec![folder.into()],
+            cache,
+            extensions,
+            drafts: Arc::new(files),
+            loaded: None,
+            bounds,
+        }
+    }
+
+    fn nearest(ancestors: Vec<PathBuf>, included: Vec<PathBuf>) -> Result<Workspace, Diagnostics> {
+        if let Some(missing) = included.iter().find(|folder| !folder.is_dir()) {
+            return Err(no_folder(missing).into());
+        }
+        let (root, project) = match ancestors.iter().find(|folder| folder.join(PROJECT_FILE).is_file()) {
+            Some(root) => (root, read_toml(&Source::read(&root.join(PROJECT_FILE), None)?)?),
+            None => (&ancestors[0], Project::default()),
         };
         let project =
             std::iter::once(root.clone()).chain(project.include.iter().map(|folder| root.join(folder))).collect();
-        Ok(Workspace { included, project, cache: Cache::of_user(), extensions: Vec::new() })
+        Ok(Workspace { included, project, ..Workspace::of_files("", HashMap::new(), Cache::of_user()) })
     }
 
     /// The project's folder.
@@ -62,26 +105,41 @@ impl Workspace {
         or_current(&self.project[0])
     }
 
+    /// The folders in which modules are looked for, in order.
+    pub fn folders(&self) -> impl Iterator<Item = &PathBuf> {
+        self.included.iter().chain(&self.project)
+    }
+
+    /// While many equations are read, `listener` hears how many modules are done, and of how many.
+    pub fn with_progress(self, listener: impl Fn(usize, usize) + Send + Sync + 'static) -> Workspace {
+        Workspace { cache: self.cache.with_progress(Arc::new(listener)), ..self }
+    }
+
     /// Loads a module by its name, or by the path of an `.sdf` or `.def` file.
     pub fn load(&self, module: &str) -> Result<Module, Diagnostics> {
         if is_path(module) {
             self.load_file(Path::new(module))
         } else {
-            Ok(Module::new(Modules::named(module, self)?, self.cache.clone()))
+            self.remembered(module, || Modules::named(module, self))
         }
     }
 
     /// Its imports are also looked for in the folder from which its own name leads to it.
     pub fn load_file(&self, path: &Path) -> Result<Module, Diagnostics> {
-        let files = read_files(path)?;
-        Ok(Module::new(Modules::load(&files, &self.around(path, &files)?.0)?, self.cache.clone()))
+        self.remembered(&path.display().to_string(), || {
+            let files = self.read_files(path)?;
+            Modules::load(&files, &self.around(path, &files)?.0)
+        })
     }
 
     /// Adds the equations of `module`, a name or the path of an `.sdf` file, to those of every action.
     pub fn extended_with(&self, module: &str) -> Result<Workspace, Diagnostics> {
         let path = Path::new(module);
-        let (mut workspace, name) =
-            if is_path(module) { self.around(path, &read_files(path)?)? } else { (self.clone(), module.to_owned()) };
+        let (mut workspace, name) = if is_path(module) {
+            self.around(path, &self.read_files(path)?)?
+        } else {
+            (self.clone(), module.to_owned())
+        };
         Modules::named(&name, &workspace)?;
         workspace.extensions.push(name);
         Ok(workspace)
@@ -93,30 +151,137 @@ impl Workspace {
             return self.load(name);
         }
         let text = format!("module {name}-extended imports {name} {}\n", self.extensions.join(" "));
-        let files = ModuleFiles { sdf: Source::new("<--with>", text), asf: None };
-        Ok(Module::new(Modules::load(&files, self)?, self.cache.clone()))
+        self.remembered(&text, || {
+            Modules::load(&ModuleFiles { sdf: Source::new("<--with>", text.as_str()), asf: None }, self)
+        })
+    }
+
+    pub(crate) fn extensions(&self) -> &[String] {
+        &self.extensions
+    }
+
+    fn remembered(
+        &self,
+        name: &str,
+        load: impl FnOnce() -> Result<Modules, Diagnostics>,
+    ) -> Result<Module, Diagnostics> {
+        let Some(loaded) = &self.loaded else { return Ok(Module::new(load()?, self.cache.clone())) };
+        let (lock, key) =
+            (|| loaded.lock().unwrap_or_else(PoisonError::into_inner), (self.included.clone(), name.to_owned()));
+        let known = lock().get(&key).cloned();
+        if let Some((_, module)) = known.filter(|(state, module)| *state == self.state_of(module)) {
+            return Ok(module);
+        }
+        let modules = load()?;
+        let is_drafted = |path: PathBuf| self.drafts.contains_key(&path);
+        let cache =
+            if Module::files_of(&modules).any(is_drafted) { self.cache.without_storing() } else { self.cache.clone() };
+        let module = Module::new(modules, cache);
+        lock().insert(key, (self.state_of(&module), module.clone()));
+        Ok(module)
+    }
+
+    /// Differs from before if a file of the module has changed.
+    fn state_of(&self, module: &Module) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for path in Module::files_of(module.modules()) {
+            match self.drafts.get(&path) {
+                Some(text) => text.hash(&mut hasher),
+                None if is_built_in(&path) => {}
+                None => path.metadata().ok().map(|file| (file.len(), file.modified().ok())).hash(&mut hasher),
+            }
+        }
+        hasher.finish()
+    }
+
+    /// For when a file has come or gone, which may hide or uncover another.
+    pub(crate) fn forget_modules(&self) {
+        self.loaded.iter().for_each(|loaded| loaded.lock().unwrap_or_else(PoisonError::into_inner).clear());
+    }
+
+    pub(crate) fn confined(self) -> Workspace {
+        Workspace { bounds: self.folders().cloned().collect(), ..self }
     }
 
     /// The name of the module at `path`, and a workspace that finds it by that name.
     fn around(&self, path: &Path, files: &ModuleFiles) -> Result<(Workspace, String), Diagnostic> {
         let name = read_modules(&files.sdf)?.pop().map(|module| module.name).unwrap_or_default();
-        let up = |folder: PathBuf, _| {
-            if folder.file_name().is_some() {
-                folder.parent().map(Path::to_owned).unwrap_or_default()
-            } else {
-                folder.join("..")
-            }
+        let up = |folder: PathBuf, _| match folder.file_name() {
+            Some(_) => folder.parent().map(Path::to_owned).unwrap_or_default(),
+            None => folder.join(".."),
         };
-        Ok((self.including((0..=name.matches('/').count()).fold(path.to_owned(), up)), name))
+        let folder = (0..=name.matches('/').count()).fold(path.to_owned(), up);
+        Ok((if is_built_in(path) { self.clone() } else { self.including(folder) }, name))
     }
 
     pub(crate) fn including(&self, folder: PathBuf) -> Workspace {
         Workspace { included: self.included.iter().cloned().chain([folder]).collect(), ..self.clone() }
     }
 
-    pub(crate) fn folders(&self) -> impl Iterator<Item = &PathBuf> {
-        self.included.iter().chain(&self.project)
+    pub(crate) fn has(&self, path: &Path) -> bool {
+        self.drafts.contains_key(path) || if is_built_in(path) { built_in(path).is_some() } else { path.is_file() }
     }
+
+    /// A draft, a built-in file, or a file on disk.
+    pub(crate) fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        let is_outside = || self.bounds.iter().all(|folder| meta_env_asf::confine(folder, path).is_none());
+        match self.drafts.get(path).map(|text| &**text).or_else(|| built_in(path)) {
+            Some(text) => Ok(Source::new(path.display().to_string(), text)),
+            None if !self.bounds.is_empty() && is_outside() => {
+                Err(Diagnostic::error(format!("{} lies outside the workspace", path.display())))
+            }
+            None => Source::read(path, None),
+        }
+    }
+
+    fn read_files(&self, sdf: &Path) -> Result<ModuleFiles, Diagnostic> {
+        let asf = sdf.with_extension("asf");
+        Ok(ModuleFiles {
+            sdf: self.read_module_text(sdf)?,
+            asf: self.has(&asf).then(|| self.read_module_text(&asf)).transpose()?,
+        })
+    }
+
+    /// A module's own layout need not know CRLF, nor a comment that ends with the file, so its text is given neither.
+    pub(crate) fn read_module_text(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        let source = self.read(path)?;
+        let text = source.text();
+        if !text.contains('\r') && text.ends_with('\n') {
+            return Ok(source);
+        }
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        Ok(Source::new(source.name(), if text.ends_with('\n') { text } else { text + "\n" }))
+    }
+
+    /// Where the module `name` is.
+    pub(crate) fn locate(&self, name: &str) -> Option<PathBuf> {
+        let file = format!("{}.sdf", name.trim_start_matches('/'));
+        let paths = self.folders().map(|folder| folder.join(&file)).chain([format!("{LIBRARY}{file}").into()]);
+        paths.into_iter().find(|path| self.has(path)).map(|path| path.strip_prefix(".").unwrap_or(&path).to_owned())
+    }
+}
+
+/// The files in `folder`, without hidden ones and what other tools have built.
+pub(crate) fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_own = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0
+            || !(name.starts_with('.') || name == "node_modules" || entry.path().join("CACHEDIR.TAG").exists())
+    };
+    let entries = walkdir::WalkDir::new(or_current(folder)).sort_by_file_name().into_iter().filter_entry(is_own);
+    entries.take(MOST_FILES).flatten().filter(|entry| !entry.file_type().is_dir()).map(walkdir::DirEntry::into_path)
+}
+
+pub(crate) fn is_built_in(path: &Path) -> bool {
+    path.starts_with(LIBRARY)
+}
+
+fn built_in(path: &Path) -> Option<&'static str> {
+    meta_env_library::file(&path.to_str()?.strip_prefix(LIBRARY)?.replace('\\', "/"))
+}
+
+fn no_folder(folder: &Path) -> Diagnostic {
+    Diagnostic::error(format!("there is no folder {}", folder.display()))
 }
 
 fn is_path(module: &str) -> bool {
@@ -130,42 +295,16 @@ pub(crate) fn or_current(folder: &Path) -> &Path {
 
 impl Finder for Workspace {
     fn find(&self, name: &str) -> Result<Option<ModuleFiles>, Diagnostic> {
-        let file = format!("{}.sdf", name.trim_start_matches('/'));
-        if let Some(path) = self.folders().map(|folder| folder.join(&file)).find(|path| path.is_file()) {
-            return read_files(path.strip_prefix(".").unwrap_or(&path)).map(Some);
-        }
-        let built_in =
-            |path: String| meta_env_library::file(&path).map(|text| Source::new(format!("{LIBRARY}{path}"), text));
-        Ok(built_in(file).map(|sdf| ModuleFiles { sdf, asf: built_in(format!("{name}.asf")) }))
+        self.locate(name).map(|path| self.read_files(&path)).transpose()
     }
 
     fn names(&self) -> Vec<String> {
-        // The current folder may be a home folder, which is no place to search to its end.
-        const MOST_FILES: usize = 20_000;
         let in_folder = |folder: &PathBuf| {
-            let entries = walkdir::WalkDir::new(or_current(folder)).max_depth(6).into_iter().take(MOST_FILES).flatten();
-            entries
-                .filter_map(|entry| {
-                    Some(entry.path().strip_prefix(or_current(folder)).ok()?.to_str()?.replace('\\', "/"))
-                })
-                .collect::<Vec<_>>()
+            let relative =
+                |path: PathBuf| Some(path.strip_prefix(or_current(folder)).ok()?.to_str()?.replace('\\', "/"));
+            files_in(folder).filter_map(relative).collect::<Vec<_>>()
         };
         let paths = self.folders().flat_map(in_folder).chain(meta_env_library::paths());
         paths.filter_map(|path| path.strip_suffix(".sdf").map(str::to_owned)).collect()
     }
-}
-
-fn read_files(sdf: &Path) -> Result<ModuleFiles, Diagnostic> {
-    let asf = sdf.with_extension("asf");
-    Ok(ModuleFiles { sdf: read_module_text(sdf)?, asf: asf.is_file().then(|| read_module_text(&asf)).transpose()? })
-}
-
-/// A module's own layout need not know CRLF, nor a comment that ends with the file, so its text is given neither.
-fn read_module_text(path: &Path) -> Result<Arc<Source>, Diagnostic> {
-    let source = Source::read(path, None)?;
-    let text = source.text();
-    if !text.contains('\r') && text.ends_with('\n') {
-        return Ok(source);
-    }
-    Ok(Source::new(source.name(), text.replace("\r\n", "\n").replace('\r', "\n") + "\n"))
 }

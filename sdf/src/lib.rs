@@ -27,6 +27,7 @@ pub mod modules;
 pub mod parser;
 pub mod reader;
 mod scanner;
+pub mod sentences;
 pub mod syntax;
 mod tables;
 pub mod text;

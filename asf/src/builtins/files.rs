@@ -25,17 +25,21 @@ pub(super) enum Request {
 pub(super) fn request(machine: &Machine, builtin: Builtin, arguments: &[Term]) -> Outcome<Option<Request>> {
     use Builtin::*;
     let Some(name) = arguments.first().and_then(|&first| string(machine, first)) else { return Ok(None) };
+    let path = match builtin {
+        ExecuteCommand | ReadFromCommand => PathBuf::new(),
+        _ => machine.settings.files.admit(&name, !matches!(builtin, ReadFile | FileExists))?,
+    };
     Ok(match (builtin, &arguments[1..]) {
-        (ReadFile, []) => Some(Request::Read(name.into())),
-        (FileExists, []) => Some(Request::Exists(name.into())),
-        (DeleteFile, []) => Some(Request::Delete(name.into())),
-        (WriteFile, &[bytes]) => machine.core(bytes).text().map(|text| Request::Write(name.into(), text.into_owned())),
-        (UnparseToFile, &[term]) => Some(Request::Write(name.into(), printer::text(machine, term, Style::Term)?)),
+        (ReadFile, []) => Some(Request::Read(path)),
+        (FileExists, []) => Some(Request::Exists(path)),
+        (DeleteFile, []) => Some(Request::Delete(path)),
+        (WriteFile, &[bytes]) => machine.core(bytes).text().map(|text| Request::Write(path, text.into_owned())),
+        (UnparseToFile, &[term]) => Some(Request::Write(path, printer::text(machine, term, Style::Term)?)),
         (WriteTerm, &[term]) => {
             let mut written = Vec::new();
             let sort = machine.specification.algebra.result(machine.heap.constructor(term));
             let outcome = Format::AsFix.write(&printer::tree(machine, term, sort, false)?, &mut written);
-            outcome.ok().map(|()| Request::Write(name.into(), String::from_utf8_lossy(&written).into_owned()))
+            outcome.ok().map(|()| Request::Write(path, String::from_utf8_lossy(&written).into_owned()))
         }
         (ExecuteCommand | ReadFromCommand, _) if !machine.settings.allows_commands => {
             let error = Diagnostic::error(format!("the specification wants to run the command {name:?}"));

@@ -25,7 +25,7 @@ use smallvec::SmallVec;
 
 use crate::engine::Value;
 use crate::heap::Term;
-use crate::machine::{Machine, Outcome, Stop};
+use crate::machine::{Console, Machine, Outcome, Stop};
 use crate::specification::ConsId;
 use maker::{Made, Maker};
 
@@ -169,6 +169,10 @@ pub(crate) struct World {
 }
 
 impl World {
+    pub fn new(console: Option<Console>) -> World {
+        World { ports: ports::Ports::new(console), ..World::default() }
+    }
+
     pub fn reset(&mut self) {
         self.next_id = 0;
         self.cells = cells::Cells::default();
@@ -240,7 +244,9 @@ impl Machine {
             }
             RandomSeed => Some(Made::Integer((RandomState::new().hash_one(()) >> 2).into())),
             _ if builtin.uses_ports() => {
-                let request = ports::request(self, builtin, &arguments);
+                let request = ports::request(self, builtin, &arguments)
+                    .map(|request| request.admitted(&self.settings.files))
+                    .transpose()?;
                 request.map(|request| self.world.ports.carry_out(request)).transpose()?
             }
             TermLess | TermHash | TermLocation | TermIsBracketed | GetAnnotation | Unparse => {

@@ -39,8 +39,11 @@ impl Machine {
 
     /// Uses the syntax that the user sees, unless the sort is hidden.
     fn read_tree(&mut self, builtin: Builtin, sort: SymbolId, text: String) -> Result<Tree, Diagnostics> {
-        let source =
-            if builtin == Builtin::ParseBytes { Source::new("<bytes>", text) } else { self.world.read(text.into())? };
+        let source = if builtin == Builtin::ParseBytes {
+            Source::new("<bytes>", text)
+        } else {
+            self.world.read(self.settings.files.admit(&text, false)?)?
+        };
         let (visible, whole) = (self.specification.grammar(), self.specification.whole_grammar());
         let tree = if builtin == Builtin::ReadTerm {
             read_asfix(&source, whole)?

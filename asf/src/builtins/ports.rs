@@ -11,7 +11,7 @@ use super::integers::index;
 use super::strings::string;
 use super::{Builtin, Made};
 use crate::heap::Term;
-use crate::machine::{Machine, Outcome, Stop};
+use crate::machine::{Console, Files, Machine, Outcome, Stop};
 
 const STANDARD_INPUT: usize = 0;
 const STANDARD_OUTPUT: usize = 1;
@@ -34,6 +34,7 @@ struct Input {
 pub(super) struct Ports {
     open: FxHashMap<usize, Port>,
     opened: usize,
+    console: Option<Console>,
     /// Of standard output.
     pub encoding: Encoding,
 }
@@ -72,7 +73,23 @@ pub(super) fn failed(reason: impl ToString) -> Made {
     Made::Named("port-error", vec![Made::string(&reason.to_string())])
 }
 
+impl Request {
+    /// With the path that its file has under `files`.
+    pub fn admitted(self, files: &Files) -> Result<Request, Diagnostic> {
+        let admit = |name: &str, writes| files.admit(name, writes).map(|path| path.display().to_string());
+        Ok(match self {
+            Request::OpenInput(name) => Request::OpenInput(admit(&name, false)?),
+            Request::OpenOutput { name, appends } => Request::OpenOutput { name: admit(&name, true)?, appends },
+            other => other,
+        })
+    }
+}
+
 impl Ports {
+    pub fn new(console: Option<Console>) -> Ports {
+        Ports { console, ..Ports::default() }
+    }
+
     pub fn carry_out(&mut self, request: Request) -> Outcome<Made> {
         let reading = |source: Box<dyn BufRead + Send>| Port::Reading(Input::of(Some(source)));
         Ok(match request {
@@ -121,6 +138,9 @@ impl Ports {
     }
 
     fn write(&mut self, port: usize, text: String) -> Outcome<Made> {
+        if let (STANDARD_OUTPUT | STANDARD_ERROR, Some(console)) = (port, &self.console) {
+            return console.write(&text).map(|()| Made::done()).map_err(|error| Stop::Asked(error.into()));
+        }
         let written = match (port, self.open.get_mut(&port)) {
             (STANDARD_OUTPUT, _) => {
                 let bytes = self.encoding.encode(text.clone()).unwrap_or(text.into_bytes());
@@ -144,7 +164,9 @@ impl Ports {
 
     fn read(&mut self, port: usize, unit: Builtin) -> Made {
         if port == STANDARD_INPUT {
-            self.open.entry(port).or_insert_with(|| Port::Reading(Input::of(None)));
+            let typed =
+                |console: &Console| Box::new(io::Cursor::new(console.input.to_string())) as Box<dyn BufRead + Send>;
+            self.open.entry(port).or_insert_with(|| Port::Reading(Input::of(self.console.as_ref().map(typed))));
         }
         let Some(Port::Reading(input)) = self.open.get_mut(&port) else {
             return failed("the port is not open for reading");

@@ -255,6 +255,9 @@ impl Emitter<'_, '_> {
         if let Some(exit) = plan.exit {
             return self.emit(plan, Instruction::Jump(exit));
         }
+        if let Some(show) = plan.show {
+            self.need(plan, show);
+        }
         if self.compiler.is_metered && plan.rule.is_some() {
             self.emit(plan, Instruction::Step);
         }

@@ -19,7 +19,7 @@ pub(crate) use program::{FunctionId, Instruction, Label, Operand, Operation, Pro
 use crate::builtins::Builtin;
 use crate::equation::{Operator, Pattern};
 use crate::heap::{Heap, Origin, Static};
-use crate::specification::{ConsId, FamilyId, Head, RuleId, Shape, Specification};
+use crate::specification::{ConsId, FamilyId, Head, Rule, RuleId, Shape, Specification};
 use crate::traversal::Strategy;
 use plan::{Plan, Planner, Step, Value, Values};
 
@@ -35,10 +35,24 @@ pub(crate) enum Function {
     Closed(Pattern),
     /// Gives the right side of an equality from these parts of its left side, or declines.
     Equality { rule: RuleId, parts: Vec<Pattern> },
+    /// Runs one equation alone, as far as the goal, or declines.
+    Probe(RuleId, Goal),
     /// Declines unless the test holds.
     Test(RuleId),
     /// Evaluates one side of a test's claim, or declines if its conditions fail.
     TestSide { test: RuleId, is_left: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Goal {
+    /// The left side matches, and this many conditions hold.
+    Conditions(usize),
+    /// The value of one side of a condition, after those before it.
+    Side {
+        condition: usize,
+        is_left: bool,
+    },
+    Result,
 }
 
 /// The functions that programs have mentioned so far.
@@ -54,6 +68,16 @@ impl Functions {
         FunctionId::new(self.all.insert_full(function).0)
     }
 
+    /// Whose equations it runs, and whether every call of those passes through it.
+    pub fn head(&self, id: FunctionId) -> Option<(Head, bool)> {
+        match self.all[id.index()] {
+            Function::Apply(cons) => Some((Head::Constructor(cons), true)),
+            Function::Unmemoized(cons) => Some((Head::Constructor(cons), false)),
+            Function::Visit(family, sort) => Some((Head::Visit(family, sort), true)),
+            _ => None,
+        }
+    }
+
     fn global(&mut self, closed: FunctionId, heap: &Heap) -> usize {
         *self.globals.entry(closed).or_insert_with(|| heap.add_global())
     }
@@ -65,6 +89,8 @@ pub(crate) struct Compiler<'a> {
     pub functions: &'a mut Functions,
     /// Whether programs count their steps.
     pub is_metered: bool,
+    /// Whether they also show them.
+    pub is_traced: bool,
 }
 
 impl Compiler<'_> {
@@ -76,9 +102,7 @@ impl Compiler<'_> {
             Function::Unmemoized(cons) => self.application(cons, false, &mut values)?,
             Function::Visit(family, sort) => {
                 let rules = self.specification.rules_of(Head::Visit(family, sort));
-                let arity = rules
-                    .first()
-                    .map_or(0, |rule| self.specification.rules[rule.index()].claim.left.unspliced().parts().count());
+                let arity = rules.first().map_or(0, |rule| arity(&self.specification.rules[rule.index()]));
                 let mut plans = self.equations(rules, &mut values);
                 plans.push(declining(&mut values));
                 (arity, plans)
@@ -98,6 +122,10 @@ impl Compiler<'_> {
                 let result = planner.term(&rule.claim.right);
                 (parts.len(), vec![planner.finish(result), declining(&mut values)])
             }
+            Function::Probe(id, goal) => (
+                arity(&self.specification.rules[id.index()]),
+                vec![self.probe(id, goal, &mut values), declining(&mut values)],
+            ),
             Function::Test(test) => (0, vec![self.test(test, None, &mut values), declining(&mut values)]),
             Function::TestSide { test, is_left } => {
                 (0, vec![self.test(test, Some(is_left), &mut values), declining(&mut values)])
@@ -113,9 +141,31 @@ impl Compiler<'_> {
             planner.left_side(&rule.claim.left);
             rule.conditions.iter().for_each(|condition| planner.condition(condition));
             let result = planner.term(&rule.claim.right);
-            planner.finish(result)
+            if planner.compiler.is_traced {
+                planner.finish_shown(id, arity(rule), result)
+            } else {
+                planner.finish(result)
+            }
         };
         rules.iter().map(plan).collect()
+    }
+
+    fn probe(&mut self, id: RuleId, goal: Goal, values: &mut Values) -> Plan {
+        let rule = &self.specification.rules[id.index()];
+        let (holding, term) = match goal {
+            Goal::Conditions(count) => (count, None),
+            Goal::Side { condition, is_left: true } => (condition, Some(&rule.conditions[condition].left)),
+            Goal::Side { condition, is_left: false } => (condition, Some(&rule.conditions[condition].right)),
+            Goal::Result => (rule.conditions.len(), Some(&rule.claim.right)),
+        };
+        let mut planner = Planner::new(self, values, Some(id));
+        planner.left_side(&rule.claim.left);
+        rule.conditions[..holding].iter().for_each(|condition| planner.condition(condition));
+        let result = match term {
+            Some(term) => planner.term(term),
+            None => planner.values.small(1),
+        };
+        planner.finish(result)
     }
 
     fn test(&mut self, id: RuleId, side: Option<bool>, values: &mut Values) -> Plan {
@@ -227,6 +277,11 @@ impl Compiler<'_> {
             _ => None,
         }
     }
+}
+
+/// A token or a list is passed whole.
+fn arity(rule: &Rule) -> usize {
+    if let Pattern::Application { arguments, .. } = rule.claim.left.unspliced() { arguments.len() } else { 1 }
 }
 
 fn declining(values: &mut Values) -> Plan {

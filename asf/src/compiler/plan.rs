@@ -123,11 +123,13 @@ pub(super) struct Plan {
     pub exit: Option<Label>,
     /// How this equation spells what it builds. Values leave that out, so that spelling does not hinder sharing.
     pub origins: FxHashMap<ValueId, Origin>,
+    /// What shows the step to an observer, once the equation is known to apply.
+    pub show: Option<ValueId>,
 }
 
 impl Plan {
     pub fn giving(result: ValueId) -> Plan {
-        Plan { rule: None, steps: VecDeque::new(), result, exit: None, origins: FxHashMap::default() }
+        Plan { rule: None, steps: VecDeque::new(), result, exit: None, origins: FxHashMap::default(), show: None }
     }
 
     pub fn always_applies(&self) -> bool {
@@ -210,9 +212,20 @@ impl<'a, 'c> Planner<'a, 'c> {
         value
     }
 
+    /// Like [`Planner::finish`], for a function of `arity` whose steps are traced.
+    pub fn finish_shown(mut self, rule: RuleId, arity: usize, result: ValueId) -> Plan {
+        let mut bindings: Vec<(VariableId, Binding)> = self.bindings.clone().into_iter().collect();
+        bindings.sort_unstable_by_key(|&(variable, _)| variable);
+        let mut shown: Vec<ValueId> = (0..arity).map(|index| self.values.add(Value::Argument(index))).collect();
+        shown.extend(bindings.iter().map(|&(_, binding)| self.value_of(binding)));
+        let show =
+            self.operate(Operation::Show(rule, bindings.into_iter().map(|(variable, _)| variable).collect()), shown);
+        Plan { show: Some(show), ..self.finish(result) }
+    }
+
     pub fn finish(mut self, result: ValueId) -> Plan {
         // `X := f(…) ===> … = X` is a tail call.
         self.steps.pop_if(|last| *last == Step::Evaluate(result));
-        Plan { rule: self.rule, steps: self.steps.into(), result, exit: None, origins: self.origins }
+        Plan { rule: self.rule, steps: self.steps.into(), result, exit: None, origins: self.origins, show: None }
     }
 }

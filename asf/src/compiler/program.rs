@@ -8,6 +8,7 @@ use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::index_type;
 
 use crate::builtins::Builtin;
+use crate::equation::VariableId;
 use crate::heap::{Header, Origin, Static};
 use crate::specification::{ConsId, RuleId};
 
@@ -176,6 +177,8 @@ pub(crate) enum Operation {
     Memoize(FunctionId),
     /// Stores its argument in a global, and gives it back.
     Remember(usize),
+    /// Tells the observer of a step. The redex's arguments come first, and then the values of these variables.
+    Show(RuleId, Box<[VariableId]>),
     /// Fails: no equation of a `complete` function applies.
     Incomplete(ConsId),
 }

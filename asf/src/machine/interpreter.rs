@@ -13,6 +13,9 @@ type Exit = Option<FunctionId>;
 
 impl Machine {
     pub(crate) fn interpret(&mut self, mut function: FunctionId, base: usize) -> Outcome {
+        if self.observer.is_some() {
+            return self.interpret_observed(function, base);
+        }
         loop {
             let program = if self.native.has(function) { None } else { self.warm_up(function)? };
             let Some(program) = program else { return self.call_native(function, base) };
@@ -32,7 +35,11 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction, base: usize) -> Outcome<ControlFlow<Exit, Option<Label>>> {
+    pub(super) fn execute(
+        &mut self,
+        instruction: &Instruction,
+        base: usize,
+    ) -> Outcome<ControlFlow<Exit, Option<Label>>> {
         let heap = &self.heap;
         let get = |operand: &Operand| read(heap, base, operand);
         let set = |register: &Register, term: Term| heap.set_root(base + register.index(), term);

@@ -1,5 +1,6 @@
 //! Steps, time and memory, and the message when one of them runs out.
 
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use meta_env_sdf::text::{Diagnostic, Severity};
@@ -97,6 +98,9 @@ impl Machine {
     }
 
     pub(crate) fn check_time(&self) -> Outcome {
+        if self.settings.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Stop::Interrupted);
+        }
         if self.meter.deadline.is_some_and(|deadline| Instant::now() > deadline) { Err(Stop::Time) } else { Ok(()) }
     }
 
@@ -171,6 +175,12 @@ impl Machine {
             Stop::Steps => (format!("the limit of {} steps", steps.unwrap_or(u64::MAX)), "--max-steps"),
             Stop::Memory => (format!("the memory limit of {} MiB", self.heap.memory_limit() >> 20), "--max-memory"),
             Stop::Time => (format!("the time limit of {} s", time.unwrap_or_default().as_secs_f64()), "--timeout"),
+            Stop::Interrupted => {
+                let stopped = Diagnostic::limit("the run was interrupted");
+                return rule
+                    .iter()
+                    .fold(stopped, |stopped, rule| stopped.at(rule.place.clone(), "this equation was running"));
+            }
             Stop::Asked(error) => return *error,
             Stop::Unheard => return Diagnostic::new(Severity::Info, "stopped, because standard output was closed"),
             Stop::Error(error) => {

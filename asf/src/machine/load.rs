@@ -7,9 +7,9 @@ use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::{Kind, Node, NodeId, Tree};
 use rustc_hash::FxHashMap;
 
-use super::{Machine, Outcome, SourceNode};
+use super::{Annotation, Machine, Outcome, SourceNode};
 use crate::heap::list_layout::SHORT;
-use crate::heap::{Origin, Part};
+use crate::heap::{Origin, OutOfMemory, Part};
 use crate::specification::{Algebra, ConsId, Specification};
 
 /// More than the terms of a tree take, for each word of its nodes.
@@ -20,6 +20,8 @@ struct Load<'a> {
     /// The pins of the ambiguities that have been loaded, which a forest shares.
     ambiguities: FxHashMap<NodeId, usize>,
     rewrites_layout: bool,
+    /// Whether any equation can ask where a term stood.
+    has_locations: bool,
     /// The children of the lists that are being loaded.
     elements: Vec<NodeId>,
 }
@@ -42,6 +44,7 @@ impl Machine {
                 specification: &specification,
                 ambiguities: FxHashMap::default(),
                 rewrites_layout,
+                has_locations: specification.has_locations,
                 elements: Vec::new(),
             },
             root,
@@ -108,7 +111,24 @@ impl Machine {
         }
         let cons = load.specification.algebra.of_production(production);
         let has_stayed = self.construct(cons, origin(source, is_intact), base)?;
+        if !has_stayed && load.has_locations {
+            self.lend_place(source)?;
+        }
         Ok(has_stayed && !(load.rewrites_layout && self.normalize_layout()?) && is_intact)
+    }
+
+    /// Gives the place of `redex` to the node at the top of the roots, if an equation built that.
+    #[cold]
+    fn lend_place(&mut self, redex: SourceNode) -> Outcome {
+        let top = self.heap.depth() - 1;
+        let term = self.heap.root(top);
+        if matches!(term.origin(), Origin::Template(_)) && !term.children().is_empty() {
+            let annotation =
+                Annotation { redex: Some(Origin::Source(redex.number())), ..self.sources.annotation(term.origin()) };
+            let origin = self.sources.annotate(annotation).ok_or(OutOfMemory)?;
+            self.heap.set_root(top, self.heap.with_origin(term, origin)?);
+        }
+        Ok(())
     }
 
     #[inline(never)]

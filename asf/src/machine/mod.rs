@@ -2,25 +2,31 @@
 //!
 //! A call finds its arguments at the top of the heap's roots, from some `base` up, and leaves its result at `base`.
 
+mod access;
 mod interpreter;
 mod layout;
 mod limits;
 mod load;
 mod memo;
+mod observer;
 mod operations;
 mod sources;
 mod surroundings;
 mod traverse;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use meta_env_sdf::parser::TokenParsers;
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::FxHashSet;
 
+pub use access::{Console, Files, confine};
 pub(crate) use layout::GapEdits;
 pub use limits::Limits;
 pub(crate) use limits::{Meter, on_deep_stack};
+pub(crate) use observer::Observer;
+pub use observer::{EquationCost, Event, FunctionCost, Step, Tracer};
 pub(crate) use sources::{Annotation, SourceNode, Sources};
 pub(crate) use surroundings::Position;
 
@@ -46,6 +52,11 @@ pub struct Settings {
     pub limits: Limits,
     /// Whether equations may run other programs.
     pub allows_commands: bool,
+    pub files: Files,
+    /// In place of standard input and output.
+    pub console: Option<Console>,
+    /// Setting it, from any thread, ends the run.
+    pub interrupt: Option<Arc<AtomicBool>>,
 }
 
 /// Why the machine cannot go on.
@@ -54,6 +65,7 @@ pub(crate) enum Stop {
     Steps,
     Memory,
     Time,
+    Interrupted,
     Error(Box<Diagnostic>),
     /// An equation has asked to stop with this message.
     Asked(Box<Diagnostic>),
@@ -95,6 +107,9 @@ pub(crate) struct Machine {
     pub world: World,
     pub meter: Meter,
     pub native: Native,
+    pub observer: Option<Box<Observer>>,
+    /// The pin of the last result, or of the call that the last run failed on for lack of an equation.
+    pub stuck: Option<usize>,
     functions: Functions,
     compiled: Vec<Compiled>,
     /// By constructor.
@@ -113,9 +128,11 @@ impl Machine {
             heap,
             sources: Sources::default(),
             tokens: TokenParsers::new(specification.whole_grammar()),
-            world: World::default(),
+            world: World::new(settings.console.clone()),
             meter: Meter::default(),
             native: Native::default(),
+            observer: None,
+            stuck: None,
             functions: Functions::default(),
             compiled: Vec::new(),
             applications: vec![None; specification.algebra.constructor_count()],
@@ -132,8 +149,20 @@ impl Machine {
         self.heap.clear();
         self.sources.clear();
         self.world.reset();
+        self.stuck = None;
         self.rejected_tokens.clear();
         self.memo = memo::Table::default();
+    }
+
+    /// From now on everything is interpreted, by programs that tell the observer.
+    pub fn start_observing(&mut self, tracer: Option<Tracer>) {
+        self.forget_programs();
+        self.observer = Some(Box::new(Observer::new(tracer)));
+    }
+
+    /// For when the settings that they were compiled under have changed.
+    pub fn forget_programs(&mut self) {
+        (self.native, self.compiled) = Default::default();
     }
 
     pub fn function(&mut self, function: Function) -> FunctionId {
@@ -194,12 +223,14 @@ impl Machine {
         Ok(match &compiled.program {
             Some(program) => program.clone(),
             None => {
-                let is_metered = self.settings.limits.is_metered();
+                let is_metered =
+                    self.settings.limits.is_metered() || self.settings.interrupt.is_some() || self.observer.is_some();
                 let mut compiler = Compiler {
                     specification: &self.specification,
                     heap: &self.heap,
                     functions: &mut self.functions,
                     is_metered,
+                    is_traced: self.observer.as_ref().is_some_and(|observer| observer.tracer.is_some()),
                 };
                 compiled.program.insert(Arc::new(compiler.compile(function)?)).clone()
             }

@@ -38,13 +38,17 @@ impl Machine {
                 heap.set_global(*global, argument(0));
                 argument(0)
             }
+            Operation::Show(rule, variables) => {
+                self.show_step(*rule, variables, base);
+                Term::absent()
+            }
             Operation::Builtin(builtin, cons) => return self.run_builtin(*builtin, *cons, base),
             Operation::Traverse(cons) => return self.traverse(*cons, base),
             Operation::Memoize(function) => return self.call_memoized(*function, base),
             Operation::Incomplete(cons) => return Err(self.incomplete(*cons, base)),
             _ => return self.operate_on_text(operation, base),
         };
-        heap.leave(base, result);
+        self.heap.leave(base, result);
         Ok(())
     }
 
@@ -92,7 +96,7 @@ impl Machine {
             }
             _ => Term::absent(),
         };
-        heap.leave(base, result);
+        self.heap.leave(base, result);
         Ok(())
     }
 
@@ -122,8 +126,9 @@ impl Machine {
         Ok(())
     }
 
-    fn incomplete(&self, cons: ConsId, base: usize) -> Stop {
+    fn incomplete(&mut self, cons: ConsId, base: usize) -> Stop {
         let call = self.heap.node(cons, Origin::NONE, self.heap.roots_from(base));
+        self.stuck = Some(self.heap.pin(call));
         let error = Diagnostic::error(format!(
             "no equation applies to {}, though the function is complete",
             printer::brief(self, call)

@@ -32,6 +32,8 @@ pub(crate) struct Annotation {
     /// The pins of keys and values.
     pub pairs: Vec<(usize, usize)>,
     pub gaps: GapEdits,
+    /// The origin of the node of a source that was rewritten to it, which lends it its place.
+    pub redex: Option<Origin>,
 }
 
 #[derive(Default)]
@@ -115,7 +117,7 @@ impl Sources {
     pub fn annotation(&self, origin: Origin) -> Annotation {
         match origin {
             Origin::Annotated(index) => self.annotations[index as usize].clone(),
-            _ => Annotation { origin, pairs: Vec::new(), gaps: Vec::new() },
+            _ => Annotation { origin, pairs: Vec::new(), gaps: Vec::new(), redex: None },
         }
     }
 
@@ -144,7 +146,8 @@ impl Sources {
     }
 
     pub fn place(&self, origin: Origin) -> Option<Place> {
-        self.node(origin).map(|source| source.node().place())
+        let redex = if let Origin::Annotated(index) = origin { self.annotations[index as usize].redex } else { None };
+        self.node(redex.unwrap_or(origin)).map(|source| source.node().place())
     }
 }
 

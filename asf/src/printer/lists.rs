@@ -137,29 +137,26 @@ impl<'a> Printer<'a> {
 
     /// The joint after the element at `index`.
     fn new_joint(&mut self, list: &List<'a>, index: usize) {
-        if let Some((anchor, (position, is_own))) =
-            list.anchor.and_then(|anchor| Some((anchor, self.nearest_joint(list, index)?)))
-        {
-            let first = position.list.with_id(position.siblings[0]).node();
-            let (file, start) = (first.tree().source(), first.range().start);
-            let shift = self.output.shift_to(&file.text()[file.line_around(start).start..start], anchor);
-            return self.source_joint(
-                list,
-                position.list,
-                &position.siblings[position.index..][..=list.stride],
-                (shift, is_own),
-            );
-        }
         let (joints, width) = &list.joints;
-        let joint = joints.chunks((*width).max(1)).nth(if joints.len() == width * (list.elements.len() - 1) {
-            index
-        } else {
-            0
-        });
-        let breaks_line = |joint: &Joint| matches!(joint, Joint::Gap(_, Some(_)));
-        if let Some((model, children)) =
-            list.model.as_ref().filter(|_| !joint.is_some_and(|joint| joint.iter().any(breaks_line)))
+        let is_one_for_one = joints.len() == width * (list.elements.len() - 1);
+        let joint = joints.chunks((*width).max(1)).nth(if is_one_for_one { index } else { 0 });
+        let breaks_line = joint.is_some_and(|joint| joint.iter().any(|part| matches!(part, Joint::Gap(_, Some(_)))));
+        if let Some((anchor, (position, is_own))) =
+            list.anchor.and_then(|anchor| Some((anchor, self.nearest_joint(list, index, breaks_line)?)))
         {
+            let before = |sibling: usize| {
+                let node = position.list.with_id(position.siblings[sibling]).node();
+                let (file, start) = (node.tree().source(), node.range().start);
+                &file.text()[file.line_around(start).start..start]
+            };
+            let starts_line = |sibling: usize| before(sibling).trim_start().is_empty();
+            // The lines of a list that began in mid-line say nothing of where it starts, so they go under its new start.
+            let next = position.index + list.stride;
+            let guide = if anchor[0] == anchor[1] && !starts_line(0) && starts_line(next) { next } else { 0 };
+            let shift = self.output.shift_to(before(guide), anchor);
+            return self.source_joint(list, position.list, &position.siblings[position.index..=next], (shift, is_own));
+        }
+        if let Some((model, children)) = list.model.as_ref().filter(|_| !breaks_line) {
             let children = &children[(index * list.stride).min(children.len() - 1 - list.stride)..][..=list.stride];
             return self.source_joint(list, *model, children, (list.slot.shift, false));
         }
@@ -171,14 +168,26 @@ impl<'a> Printer<'a> {
 
     /// The joint that followed the element before, or else the one before the element after, or else another beside
     /// them. It is given by the position of its first element, and whether it is that element's own.
-    fn nearest_joint(&self, list: &List<'a>, index: usize) -> Option<(Position<'a>, bool)> {
+    /// If the equation `breaks_line` here, so must that joint, unless the two elements were neighbours.
+    fn nearest_joint(&self, list: &List<'a>, index: usize, breaks_line: bool) -> Option<(Position<'a>, bool)> {
         let own = (index, 0);
         [own, (index + 1, list.stride), (index, list.stride), (index + 1, 0)].into_iter().find_map(|(element, back)| {
             let position = self.source_of(list.elements[element])?.position()?;
             let index =
                 position.index.checked_sub(back).filter(|index| index + list.stride < position.siblings.len())?;
-            (self.algebra.sort(position.list.symbol()?) == list.sort)
-                .then_some((Position { index, ..position }, (element, back) == own))
+            let [left, right] = [index, index + list.stride].map(|at| position.list.with_id(position.siblings[at]));
+            let has_break = || {
+                left.node().tree().source().text()[left.node().range().end..right.node().range().start].contains('\n')
+            };
+            let is_next = |next: SourceNode| {
+                next.position()
+                    .is_some_and(|at| at.list.number() == position.list.number() && at.index == index + list.stride)
+            };
+            let were_neighbours =
+                || (element, back) == own && self.source_of(list.elements[element + 1]).is_some_and(is_next);
+            (self.algebra.sort(position.list.symbol()?) == list.sort
+                && (!breaks_line || has_break() || were_neighbours()))
+            .then_some((Position { index, ..position }, (element, back) == own))
         })
     }
 }

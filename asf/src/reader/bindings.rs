@@ -11,8 +11,9 @@ pub(super) fn resolve(
     mut written: Vec<Written>,
     variables: &[Variable],
     is_test: bool,
+    has_free_variables: bool,
 ) -> Result<(Vec<Relation>, Relation), Diagnostic> {
-    let mut bindings = Bindings { variables, is_bound: vec![false; variables.len()] };
+    let mut bindings = Bindings { variables, is_bound: vec![has_free_variables; variables.len()] };
     let claim = written.pop().expect("an equation has a claim");
     let (left, place) = &claim.sides[0];
     if !is_test {

@@ -3,7 +3,7 @@
 use meta_env_sdf::modules::{ModuleId, Modules};
 use meta_env_sdf::parser::Parser;
 use meta_env_sdf::text::{Diagnostic, Place};
-use meta_env_sdf::tree::{Kind, Node};
+use meta_env_sdf::tree::{Kind, Node, Tree};
 
 use super::choice::Chooser;
 use super::patterns::entries;
@@ -33,6 +33,18 @@ pub(super) fn explain(modules: &Modules, module: ModuleId, strict: &mut Parser, 
         rest = without(&rest, equation);
     }
     errors
+}
+
+/// The tree of the text without the equations that have a syntax error.
+pub(super) fn parse_what_can_be(parser: &mut Parser, text: &Place) -> Option<Tree> {
+    let mut rest = text.clone();
+    for _ in 0..MAX_ERRORS {
+        match parser.parse(&rest) {
+            Ok(tree) => return Some(tree),
+            Err(errors) => rest = without(&rest, equation_around(&rest, errors.0.first()?.place()?.range.start)?),
+        }
+    }
+    None
 }
 
 /// From the last tag that starts a line before `offset`, to the next tag or section.

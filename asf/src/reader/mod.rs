@@ -3,13 +3,16 @@
 mod bindings;
 mod choice;
 mod mismatch;
+mod outline;
 mod patterns;
 mod syntax;
 mod templates;
 
 use meta_env_sdf::modules::{ModuleId, Modules};
 use meta_env_sdf::parser::Parser;
-use meta_env_sdf::text::{Diagnostic, Diagnostics};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Place};
+
+pub use outline::{Part, equation_parser, outline};
 
 use crate::equation::Equations;
 use syntax::{EquationSyntax, Sides};
@@ -21,9 +24,24 @@ impl Equations {
         if texts.iter().all(|text| matches!(text.text().trim(), "" | "equations")) {
             return Ok(Equations::default());
         }
+        Equations::read_texts(modules, module, texts, patterns::Tables::default())
+    }
+
+    /// Parses a `tests` section in the syntax of `module`, whose variables stand for any terms.
+    pub fn read_claims(modules: &Modules, module: ModuleId, text: &Place) -> Result<Equations, Diagnostics> {
+        let mut tables = patterns::Tables::default();
+        tables.has_free_variables = true;
+        Equations::read_texts(modules, module, std::slice::from_ref(text), tables)
+    }
+
+    fn read_texts(
+        modules: &Modules,
+        module: ModuleId,
+        texts: &[Place],
+        mut tables: patterns::Tables,
+    ) -> Result<Equations, Diagnostics> {
         let syntax = EquationSyntax::new(modules, module, Sides::OneSort)?;
         let mut parser = Parser::new(&syntax.grammar, &[syntax.start]).without_preferences();
-        let mut tables = patterns::Tables::default();
         let mut equations = Vec::new();
         let mut errors: Vec<Diagnostic> = Vec::new();
         for (index, text) in texts.iter().enumerate() {

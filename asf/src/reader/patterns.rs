@@ -1,5 +1,7 @@
 //! Turns the tree of an equation text into equations.
 
+use std::ops::Range;
+
 use indexmap::{IndexMap, IndexSet};
 use meta_env_sdf::deep;
 use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
@@ -20,6 +22,8 @@ pub(super) struct Tables {
     productions: IndexSet<ProductionId>,
     symbols: IndexSet<SymbolId>,
     templates: IndexSet<Template>,
+    /// Whether variables need not be bound, as in a claim that is to be proved.
+    pub has_free_variables: bool,
 }
 
 impl Tables {
@@ -59,6 +63,7 @@ pub(super) fn convert(
 pub(super) struct Entry<'a> {
     pub purpose: Purpose,
     pub tag: Node<'a>,
+    pub extent: Range<usize>,
     /// The conditions, and then the claim.
     pub relations: Vec<Node<'a>>,
 }
@@ -77,7 +82,7 @@ pub(super) fn entries<'a>(chooser: &mut Chooser<'a>, tree: &'a Tree) -> Result<V
                 _ => (members[1], Vec::new()),
             };
             let relations = conditions.into_iter().step_by(2).chain([chooser.choose(claim)?]).collect();
-            entries.push(Entry { purpose, tag: members[0], relations });
+            entries.push(Entry { purpose, tag: members[0], extent: entry.range(), relations });
         }
     }
     Ok(entries)
@@ -100,10 +105,24 @@ impl<'a> Converter<'a, '_> {
             let sides = [(self.pattern(members[0])?, members[0]), (self.pattern(members[2])?, members[2])];
             written.push(Written { sides, operator: members[1].text() });
         }
+        let left_range = written.last().map(|claim| claim.sides[0].1.range()).unwrap_or_default();
+        let condition_ranges = entry.relations[..written.len() - 1].iter().map(|condition| condition.range()).collect();
         let variables: Vec<Variable> = self.variables.drain(..).map(|(_, variable)| variable).collect();
-        let (conditions, claim) = bindings::resolve(written, &variables, entry.purpose == Purpose::Test)?;
+        let (conditions, claim) =
+            bindings::resolve(written, &variables, entry.purpose == Purpose::Test, self.tables.has_free_variables)?;
         let tag = entry.tag.text().trim_matches(['[', ']']).trim().to_owned();
-        Ok(Equation { tag, purpose: entry.purpose, text, range: entry.tag.range(), variables, conditions, claim })
+        Ok(Equation {
+            tag,
+            purpose: entry.purpose,
+            text,
+            range: entry.tag.range(),
+            extent: entry.extent.clone(),
+            left_range,
+            condition_ranges,
+            variables,
+            conditions,
+            claim,
+        })
     }
 
     fn sort(&mut self, symbol: SymbolId) -> u32 {

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use meta_env_sdf::grammar::{Grammar, GrammarBuilder, ProductionId, Role, Start, SymbolId};
+use meta_env_sdf::grammar::{Grammar, GrammarBuilder, ProductionId, Role, Start, SymbolId, Variable};
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
 use meta_env_sdf::syntax::{CharClass, Level, Signature, Symbol};
-use meta_env_sdf::text::Diagnostic;
+use meta_env_sdf::text::{Diagnostic, Place};
 use rustc_hash::FxHashMap;
 
 use crate::equation::Purpose;
@@ -48,6 +48,7 @@ pub(super) struct EquationSyntax {
     pub grammar: Arc<Grammar>,
     pub start: Start,
     pub forms: FxHashMap<ProductionId, Form>,
+    variables: Vec<Variable>,
 }
 
 impl EquationSyntax {
@@ -61,8 +62,22 @@ impl EquationSyntax {
         extension.add_variables(&mut sorts);
         extension.add_relations(&sorts, sides);
         let file = extension.add_sections();
+        let variables = extension.builder.variables().to_vec();
         let grammar = extension.builder.finish()?;
-        Ok(EquationSyntax { start: grammar.start(file), grammar, forms: extension.forms })
+        Ok(EquationSyntax { start: grammar.start(file), grammar, forms: extension.forms, variables })
+    }
+
+    /// Where the variable `name` of `sort` is declared: of several for that sort, in the one that spells most of it.
+    pub fn declaration(&self, sort: SymbolId, name: &str) -> Option<&Place> {
+        let spelt = |variable: &&Variable| {
+            variable
+                .members
+                .first()
+                .and_then(Symbol::literal_text)
+                .filter(|start| name.starts_with(start))
+                .map(str::len)
+        };
+        Some(&self.variables.iter().filter(|variable| variable.sort == self.grammar[sort]).max_by_key(spelt)?.place)
     }
 }
 

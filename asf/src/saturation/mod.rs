@@ -10,6 +10,7 @@ mod laws;
 use egg::{Id, Searcher, Subst};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use graph::Node;
 pub(crate) use laws::Law;
 
 use crate::compiler::Function;
@@ -17,7 +18,7 @@ use crate::heap::{Origin, Part};
 use crate::machine::{Machine, Outcome};
 use crate::specification::{ConsId, Shape};
 use costs::{Cheapest, Cost};
-use graph::{Graph, Node};
+use graph::Graph;
 use laws::Effect;
 
 /// The nodes that each unit of the budget adds to the graph's allowance. It also buys one round.

@@ -11,12 +11,12 @@ use indexmap::IndexSet;
 use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
 use meta_env_sdf::index_type;
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
-use meta_env_sdf::text::{Diagnostic, Diagnostics, Place};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Place, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use algebra::{Algebra, ConsId, Shape};
 
-use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, Template};
+use crate::equation::{Equation, Equations, Operator, Pattern, Purpose, Relation, Template};
 use crate::heap::MAX_ARITY;
 use crate::saturation::Law;
 use crate::traversal::{self, Strategy};
@@ -37,9 +37,20 @@ pub(crate) struct Rule {
     pub is_of_top_module: bool,
     pub conditions: Vec<Relation>,
     pub claim: Relation,
+    /// Its module's equations, and its number among them.
+    written: (Arc<Equations>, usize),
 }
 
 impl Rule {
+    pub fn written(&self) -> &Equation {
+        &self.written.0.equations[self.written.1]
+    }
+
+    /// A part of its text.
+    pub fn place_of(&self, range: &std::ops::Range<usize>) -> Place {
+        self.place.source.place(range.clone())
+    }
+
     /// The sides that are terms and not patterns.
     pub fn evaluated(&self) -> impl Iterator<Item = &Pattern> {
         let compared =
@@ -64,6 +75,11 @@ pub(crate) struct Traversal {
     pub strategy: Strategy,
 }
 
+/// Gives the equations of a module.
+pub trait Read: FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics> {}
+
+impl<F: FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics>> Read for F {}
+
 /// Everything that rewriting needs to know. It does not change, and any number of engines can share it.
 pub struct Specification {
     visible: Arc<Grammar>,
@@ -76,6 +92,8 @@ pub struct Specification {
     pub(crate) templates: Vec<Template>,
     /// By constructor: how some equation spells it, for the nodes that have no template of their own.
     usual_templates: OnceLock<Vec<u32>>,
+    /// Whether it declares the built-in that gives the place of a term.
+    pub(crate) has_locations: bool,
     laws: OnceLock<Vec<Law>>,
     is_function: Vec<bool>,
     has_effect: Vec<bool>,
@@ -88,10 +106,24 @@ impl Specification {
     }
 
     /// Links the specification of `top`, taking each module's equations from `read`.
-    pub fn link(
+    pub fn link(modules: &Modules, top: ModuleId, read: impl Read) -> Result<Specification, Diagnostics> {
+        Specification::link_all(modules, top, read, None)
+    }
+
+    /// Links the top module with more tests, which are written in `source` and come after its own.
+    pub fn link_with_tests(
+        modules: &Modules,
+        read: impl Read,
+        (tests, source): (Equations, &Arc<Source>),
+    ) -> Result<Specification, Diagnostics> {
+        Specification::link_all(modules, modules.top(), read, Some((Arc::new(tests), vec![source.whole()])))
+    }
+
+    fn link_all(
         modules: &Modules,
         top: ModuleId,
-        mut read: impl FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics>,
+        mut read: impl Read,
+        more: Option<(Arc<Equations>, Vec<Place>)>,
     ) -> Result<Specification, Diagnostics> {
         let instances = modules.instances(top, Scope::Whole)?;
         let mut errors = Vec::new();
@@ -115,26 +147,34 @@ impl Specification {
         let mut first_templates = FxHashMap::default();
         let mut linked = FxHashSet::default();
         let (mut rules, mut tests) = (Vec::new(), Vec::new());
-        for (index, instance) in instances.iter().enumerate() {
-            let equations = &all_equations[&instance.module];
-            let first_template = first_templates.entry(instance.module).or_insert_with(|| {
+        let written = instances.iter().enumerate().map(|(index, instance)| {
+            (index, &instance.substitution, &all_equations[&instance.module], &modules[instance.module].equations)
+        });
+        let more = more.iter().map(|(equations, texts)| (0, &instances[0].substitution, equations, texts));
+        for (index, substitution, equations, texts) in
+            written.chain(more).filter(|(.., equations, _)| !equations.equations.is_empty())
+        {
+            let first_template = first_templates.entry(Arc::as_ptr(equations)).or_insert_with(|| {
                 templates.extend_from_slice(&equations.templates);
                 (templates.len() - equations.templates.len()) as u32
             });
-            let numbering = Numbering::new(equations, &instance.substitution, *first_template, &mut builder);
-            if !linked.insert((instance.module, numbering.clone())) {
+            let numbering = Numbering::new(equations, substitution, *first_template, &mut builder);
+            if !linked.insert((Arc::as_ptr(equations), numbering.clone())) {
                 continue;
             }
-            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test()) {
+            for (number, equation) in
+                equations.equations.iter().enumerate().filter(|(_, equation)| index == 0 || !equation.is_test())
+            {
                 tests.extend(equation.is_test().then_some(RuleId::new(rules.len())));
                 rules.push(Rule {
                     tag: equation.tag.clone(),
                     purpose: equation.purpose,
-                    place: modules[instance.module].equations[equation.text].source.place(equation.range.clone()),
+                    place: texts[equation.text].source.place(equation.range.clone()),
                     is_default: equation.is_default(),
                     is_of_top_module: index == 0,
                     conditions: equation.conditions.iter().map(|condition| numbering.relation(condition)).collect(),
                     claim: numbering.relation(&equation.claim),
+                    written: (equations.clone(), number),
                 });
             }
         }
@@ -163,6 +203,10 @@ impl Specification {
             visible,
             traversals: traversals(&algebra),
             usual_templates: OnceLock::new(),
+            has_locations: algebra
+                .grammar
+                .production_ids()
+                .any(|id| algebra.grammar[id].text_of("built-in") == Some("term-location")),
             laws: OnceLock::new(),
             is_function: Vec::new(),
             has_effect: Vec::new(),
@@ -243,6 +287,11 @@ impl Specification {
 
     pub(crate) fn has_effect(&self, cons: ConsId) -> bool {
         self.has_effect[cons.index()]
+    }
+
+    /// Whether evaluating `term` may have an effect.
+    pub(crate) fn acts(&self, term: &Pattern) -> bool {
+        term.descendants().filter_map(|part| self.constructor(part)).any(|cons| self.has_effect(cons))
     }
 
     fn find_functions(&self) -> Vec<bool> {

@@ -199,6 +199,7 @@ impl Rewriting {
             backend,
             limits: Limits { steps: self.max_steps, memory, time: self.timeout },
             allows_commands: self.allow_commands,
+            ..Settings::default()
         }
     }
 }

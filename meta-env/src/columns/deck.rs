@@ -7,8 +7,8 @@ use meta_env_sdf::text::{Diagnostic, Place, Source};
 
 use super::{Columns, LineKind, expand, indentation, offset, width};
 
-pub(crate) struct Deck<'a> {
-    pub(super) columns: &'a Columns,
+pub(crate) struct Deck {
+    pub(super) columns: Columns,
     pub(super) file: Arc<Source>,
     /// The file's lines, with their ends.
     pub(super) cards: Vec<Range<usize>>,
@@ -31,9 +31,9 @@ pub(super) struct Piece {
     column: usize,
 }
 
-impl<'a> Deck<'a> {
+impl Deck {
     /// Fails at the first line that does not keep to the columns.
-    pub fn read(columns: &'a Columns, file: &Arc<Source>) -> Result<Deck<'a>, Diagnostic> {
+    pub fn read(columns: &Columns, file: &Arc<Source>) -> Result<Deck, Diagnostic> {
         let mut cards = Vec::new();
         let mut lines: Vec<(LineKind, String, Vec<Piece>)> = Vec::new();
         let (mut last_code, mut last_width) = (None, 0);
@@ -74,7 +74,7 @@ impl<'a> Deck<'a> {
             Line { kind, range, pieces }
         };
         let lines = lines.into_iter().map(&mut append).collect();
-        Ok(Deck { columns, file: file.clone(), cards, lines, text: Source::new(file.name(), text) })
+        Ok(Deck { columns: columns.clone(), file: file.clone(), cards, lines, text: Source::new(file.name(), text) })
     }
 
     /// Whether text runs on past the cards' width while nothing stands left of it, as in a file without columns.
@@ -99,7 +99,7 @@ impl<'a> Deck<'a> {
         message
     }
 
-    fn in_file(&self, at: usize) -> usize {
+    pub fn in_file(&self, at: usize) -> usize {
         let index = self.lines.partition_point(|line| line.range.end < at);
         let Some(line) = self.lines.get(index) else { return self.file.text().len() };
         let within = at - line.range.start;

@@ -16,7 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 /// How many deleted lines are looked at for the one that a changed line came from.
 const NEIGHBOURS: usize = 8;
 
-impl Deck<'_> {
+impl Deck {
     pub fn restore(&self, text: &str) -> String {
         if text == self.text.text() {
             return self.file.text().to_owned();
@@ -98,7 +98,7 @@ impl Deck<'_> {
 }
 
 struct Output<'a> {
-    deck: &'a Deck<'a>,
+    deck: &'a Deck,
     text: String,
     /// Old cards that are yet to be written.
     kept: Vec<usize>,
@@ -119,7 +119,7 @@ impl Output<'_> {
 
     fn write(&mut self, line: &str, old: Option<&Line>) {
         self.flush();
-        let (deck, columns) = (self.deck, self.deck.columns);
+        let (deck, columns) = (self.deck, &self.deck.columns);
         if line.is_empty() {
             return self.push("");
         }

@@ -153,6 +153,21 @@ impl Grammar {
         Signature::new(members.iter().map(|&member| self[member].clone()), self[*sort].clone())
     }
 
+    /// The production as people write it: `f(A, B) -> C` if it is a prefix function.
+    pub fn brief_signature(&self, production: ProductionId) -> String {
+        let Signature { members, result } = self.signature(production).written().0;
+        let is = |symbol: &Symbol, text: &str| symbol.literal_text() == Some(text);
+        match (self.prefix_name(production), &members[..]) {
+            (Some(name), [_, open, inside @ .., _])
+                if is(open, "(") && inside.iter().skip(1).step_by(2).all(|comma| is(comma, ",")) =>
+            {
+                let arguments: Vec<String> = inside.iter().step_by(2).map(Symbol::to_string).collect();
+                format!("{name}({}) -> {result}", arguments.join(", "))
+            }
+            _ => self.signature(production).to_string(),
+        }
+    }
+
     pub fn productions_of(&self, symbol: SymbolId) -> &[ProductionId] {
         &self.definitions[symbol.index()].productions
     }

@@ -95,6 +95,17 @@ impl Modules {
         self.graph.node_indices()
     }
 
+    /// Each import of `module`, with the module that it names.
+    pub fn imports(&self, module: ModuleId) -> impl Iterator<Item = (&Import, ModuleId)> {
+        self.graph[module].module.imports.iter().zip(self.graph[module].imported.iter().copied())
+    }
+
+    /// The name under which it was found, which need not be the one that it gives itself.
+    pub fn name_as_imported(&self, module: ModuleId) -> &str {
+        let import = self.ids().flat_map(|importer| self.imports(importer)).find(|&(_, imported)| imported == module);
+        import.map_or(&self[module].name, |(import, _)| &import.module)
+    }
+
     /// `module` and all that it imports, hidden or not, directly or not.
     pub fn reach(&self, module: ModuleId) -> Vec<ModuleId> {
         let mut search = Dfs::new(&self.graph, module);

@@ -17,7 +17,11 @@ impl Run<'_> {
             let mut patience = 256 + 16 * self.stack.len();
             let (next, end) = loop {
                 patience -= 1;
-                state = match self.tables.action(state, class) {
+                let action = match self.tables.action(state, class) {
+                    fork @ Action::Fork(_) => self.narrow(fork, position),
+                    plain => plain,
+                };
+                state = match action {
                     _ if patience == 0 => return true,
                     Action::Shift(next) => match self.only_end(next, position) {
                         Some(end) => break (next, end),
@@ -48,6 +52,18 @@ impl Run<'_> {
             (state, position, self.furthest) = (next, end, end as usize);
         }
         true
+    }
+
+    /// The only action of `fork` that restrictions and rejects leave, as they do at a dangling else; otherwise `fork`.
+    #[inline(never)]
+    fn narrow(&mut self, fork: Action, position: u32) -> Action {
+        let mut actions = self.tables.spread(fork);
+        actions.retain(|action| {
+            let Action::Reduce(id) = *action else { return true };
+            let rule = self.tables.rules.rules[id.index()];
+            self.allows(&rule, self.stack[self.stack.len() - rule.length as usize - 1].end, position)
+        });
+        if let [only] = actions[..] { only } else { fork }
     }
 
     /// The end of the token that leads to `next`, if it has just one.

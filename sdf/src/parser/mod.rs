@@ -13,9 +13,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::grammar::{Grammar, Start};
+use crate::grammar::{Grammar, Start, SymbolId};
 use crate::tables::{Granularity, StateId, Tables};
-use crate::text::{Diagnostic, Diagnostics, Place};
+use crate::text::{Diagnostic, Diagnostics, Place, Source};
 use crate::tree::{Filter, Tree};
 pub use joints::Joints;
 use run::{Ends, Mode, Run};
@@ -79,6 +79,15 @@ impl Parser {
     /// Like [`Parser::parse`], but spends no time on a message.
     pub fn recognize(&mut self, text: &Place) -> Option<Tree> {
         self.try_parse(text).ok()?.ok()
+    }
+
+    /// The literals and the lexical symbols that may follow `text`, which is the start of a longer one.
+    pub fn expected_after(&mut self, text: &str) -> Vec<SymbolId> {
+        let unfinished = Source::new("", format!("{text}\0")).whole();
+        match self.try_parse(&unfinished) {
+            Ok(Err(furthest)) => recovery::expected_at(&mut self.tables, &unfinished, furthest, text.len()),
+            _ => Vec::new(),
+        }
     }
 
     /// The inner error is the end of the last token that could be shifted.

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use super::expected::word_end;
 use super::graph::Shift;
 use super::run::{Memo, Mode, Run};
+use crate::grammar::SymbolId;
 use crate::tables::{StateId, Tables};
 use crate::text::{Diagnostics, Place};
 use crate::tree::NodeId;
@@ -34,6 +35,31 @@ pub(super) fn explain(tables: &mut Tables, text: &Place, furthest: usize) -> Dia
         run.resume(&repair, usize::MAX);
     }
     Diagnostics(errors)
+}
+
+/// The tokens that could come at `offset`, at which `text` has a character that none starts with. Earlier errors are repaired.
+pub(super) fn expected_at(tables: &mut Tables, text: &Place, furthest: usize, offset: usize) -> Vec<SymbolId> {
+    let mut memo = Memo::default();
+    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, Mode::Diagnosis(furthest));
+    run.parse(StateId::START, text.range.start);
+    for _ in 0..MAX_ERRORS {
+        let stuck = std::mem::take(&mut run.graph.last_token_shifts);
+        let (at, possible) = run.probe(&stuck);
+        if at >= offset {
+            let terminals = possible
+                .iter()
+                .filter(|shift| shift.below.is_some())
+                .filter_map(|shift| run.tables.shifted(shift.state));
+            let mut symbols: Vec<SymbolId> =
+                terminals.map(|id| run.tables.rules.terminals[id.index()].symbol).collect();
+            symbols.sort_unstable();
+            symbols.dedup();
+            return symbols;
+        }
+        let Some(repair) = run.best_repair(at, &stuck, &possible) else { break };
+        run.resume(&repair, usize::MAX);
+    }
+    Vec::new()
 }
 
 impl Run<'_> {

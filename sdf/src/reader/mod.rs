@@ -4,12 +4,14 @@ mod errors;
 mod nesting;
 mod sections;
 mod symbols;
+mod words;
 
 use std::sync::Arc;
 
 use pest::Parser;
 
 pub use symbols::{unescape, unquote};
+pub use words::{Word, words};
 
 use crate::syntax::{Module, Symbol};
 use crate::text::{Diagnostic, Place, Source};

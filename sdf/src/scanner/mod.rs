@@ -139,7 +139,8 @@ impl Scanner {
             return (step, width);
         }
         let step = self.derive(row, letter);
-        if (point as usize) < ROW - 1 && !self.regexes.needs_context(point) {
+        let looks_far = self.states[row as usize / ROW].iter().any(|&(_, regex)| self.regexes.looks_far(regex));
+        if (point as usize) < ROW - 1 && !(looks_far && self.regexes.needs_context(point)) {
             self.rows[row as usize + point as usize] = step;
         } else {
             self.other_moves.insert((row, letter), step);

@@ -16,6 +16,8 @@ use crate::syntax::{CharClass, Lookahead};
 crate::index_type!(pub(crate) RegexId);
 crate::index_type!(pub(super) LetterId);
 
+const ASCII: u32 = 128;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Regex {
     Fail,
@@ -40,8 +42,11 @@ pub(super) struct Regexes {
     all: IndexSet<Regex, FxBuildHasher>,
     /// Whether each expression matches the empty text before some letter.
     may_be_empty: Vec<bool>,
+    /// Whether the derivative of each can depend on more than one character.
+    looks_far: Vec<bool>,
     lookaheads: IndexSet<Lookahead, FxBuildHasher>,
-    long_lookaheads: Vec<u32>,
+    /// For each ASCII character those that can start with it, and then all.
+    long_lookaheads: Vec<Vec<u32>>,
     letters: IndexSet<Letter, FxBuildHasher>,
     derivatives: FxHashMap<(RegexId, LetterId), RegexId>,
 }
@@ -52,12 +57,14 @@ impl Regexes {
 
     pub fn new<'a>(lookaheads: impl Iterator<Item = &'a Lookahead>) -> Regexes {
         let lookaheads: IndexSet<Lookahead, FxBuildHasher> = lookaheads.cloned().collect();
+        let long = || (0..lookaheads.len() as u32).filter(|&index| lookaheads[index as usize].len() > 1);
+        let starting_with =
+            |point| long().filter(|&index| point == ASCII || lookaheads[index as usize][0].contains(point)).collect();
         Regexes {
             all: [Regex::Fail, Regex::Empty].into_iter().collect(),
             may_be_empty: vec![false, true],
-            long_lookaheads: (0..lookaheads.len() as u32)
-                .filter(|&index| lookaheads[index as usize].len() > 1)
-                .collect(),
+            looks_far: vec![false; 2],
+            long_lookaheads: (0..=ASCII).map(starting_with).collect(),
             lookaheads,
             letters: IndexSet::default(),
             derivatives: FxHashMap::default(),
@@ -72,15 +79,30 @@ impl Regexes {
             Regex::Choice(options) => options.iter().any(|&option| self.may_be_empty(option)),
             Regex::Without(kept, _) => self.may_be_empty(*kept),
         };
+        let looks_far = match &regex {
+            Regex::Fail | Regex::Empty | Regex::Char(_) | Regex::Class(_) => false,
+            Regex::NotBefore(index) => self.lookaheads[*index].len() > 1,
+            Regex::Sequence(first, rest) => {
+                self.looks_far(*first) || self.may_be_empty(*first) && self.looks_far(*rest)
+            }
+            Regex::Choice(options) => options.iter().any(|&option| self.looks_far(option)),
+            Regex::Star(inner) => self.looks_far(*inner),
+            Regex::Without(kept, removed) => self.looks_far(*kept) || self.looks_far(*removed),
+        };
         let (index, is_new) = self.all.insert_full(regex);
         if is_new {
             self.may_be_empty.push(may_be_empty);
+            self.looks_far.push(looks_far);
         }
         RegexId::new(index)
     }
 
     pub fn may_be_empty(&self, regex: RegexId) -> bool {
         self.may_be_empty[regex.index()]
+    }
+
+    pub fn looks_far(&self, regex: RegexId) -> bool {
+        self.looks_far[regex.index()]
     }
 
     pub fn char(&mut self, c: char) -> RegexId {
@@ -139,12 +161,16 @@ impl Regexes {
 
     /// Whether the letter of this character depends on the characters after it.
     pub fn needs_context(&self, point: u32) -> bool {
-        self.long_lookaheads.iter().any(|&index| self.lookaheads[index as usize][0].contains(point))
+        self.long_lookaheads[point.min(ASCII) as usize]
+            .iter()
+            .any(|&index| self.lookaheads[index as usize][0].contains(point))
     }
 
     /// The letter at the start of `text`, whose first character is `point`.
     pub fn letter(&mut self, point: u32, text: &str) -> LetterId {
-        let holding = self.long_lookaheads.iter().filter(|&&index| looks_like(&self.lookaheads[index as usize], text));
+        let holding = self.long_lookaheads[point.min(ASCII) as usize]
+            .iter()
+            .filter(|&&index| looks_like(&self.lookaheads[index as usize], text));
         LetterId::new(self.letters.insert_full(Letter { point, long_lookaheads: holding.copied().collect() }).0)
     }
 

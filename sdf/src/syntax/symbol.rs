@@ -97,6 +97,10 @@ impl Symbol {
         }
     }
 
+    pub fn is_helper(&self) -> bool {
+        matches!(self.bare(), Symbol::Helper(..))
+    }
+
     pub fn is_literal(&self) -> bool {
         self.literal_text().is_some()
     }

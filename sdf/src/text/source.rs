@@ -93,8 +93,13 @@ impl Source {
         self.place(0..self.text.len())
     }
 
+    /// Counted from 1.
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset)
+    }
+
     pub fn position(&self, offset: usize) -> Position {
-        let line = self.line_starts().partition_point(|&start| start <= offset);
+        let line = self.line_of(offset);
         Position {
             line,
             column: self.characters_before(offset) - self.characters_before(self.line_starts()[line - 1]) + 1,

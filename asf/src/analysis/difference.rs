@@ -1,0 +1,43 @@
+//! Where two terms first differ.
+
+use super::parts;
+use crate::heap::Term;
+use crate::machine::Machine;
+use crate::printer::brief;
+use crate::specification::Shape;
+
+/// `None` if they differ at the very top, where showing both says it all.
+pub(crate) fn first_difference<'a>(machine: &'a Machine, mut left: Term<'a>, mut right: Term<'a>) -> Option<String> {
+    let (heap, algebra) = (&machine.heap, &machine.specification.algebra);
+    let mut place = None;
+    while heap.constructor(left) == heap.constructor(right) {
+        let (lefts, rights) = (parts(left), parts(right));
+        let differing = lefts.iter().zip(&rights).position(|(&one, &other)| !heap.equal(one, other));
+        let shape = algebra.shape(heap.constructor(left));
+        let Some(index) = differing else {
+            let (side, extra) = if lefts.len() > rights.len() {
+                ("left", lefts.get(rights.len()))
+            } else {
+                ("right", rights.get(lefts.len()))
+            };
+            let common = lefts.len().min(rights.len());
+            match extra {
+                Some(&extra) => {
+                    return Some(format!(
+                        "after {common} equal elements, only the {side} list goes on, with {}",
+                        brief(machine, extra)
+                    ));
+                }
+                None => break,
+            }
+        };
+        place = Some(match shape {
+            Shape::Node(production) => {
+                format!("argument {} of {}", index + 1, algebra.grammar.brief_signature(production))
+            }
+            _ => format!("element {} of a list", index + 1),
+        });
+        (left, right) = (lefts[index], rights[index]);
+    }
+    Some(format!("they first differ in {}: {} against {}", place?, brief(machine, left), brief(machine, right)))
+}

@@ -1,0 +1,205 @@
+//! Why no equation applies to a term: each is run again on it, one condition more at a time.
+
+use meta_env_sdf::deep;
+use meta_env_sdf::text::{Diagnostic, Place, Severity};
+use rustc_hash::FxHashSet;
+
+use super::parts;
+use crate::compiler::Goal;
+use crate::equation::{Item, Operator, Pattern, Purpose, fixed_text};
+use crate::heap::Term;
+use crate::machine::{Machine, Outcome};
+use crate::printer::brief;
+use crate::specification::{ConsId, Head, RuleId, Specification};
+
+/// Of one result, and of all with the conditions that they depend on.
+const MOST_TERMS: (usize, usize) = (3, 8);
+/// The other equations get one line each.
+const MOST_SHOWN_IN_PLACE: usize = 8;
+
+/// Why an equation failed.
+struct Failure {
+    /// How far it came: by depth into its left side, and then by conditions.
+    progress: usize,
+    rule: RuleId,
+    place: Place,
+    reason: String,
+}
+
+const PAST_THE_LEFT_SIDE: usize = 1 << 20;
+
+/// A message for each of the first innermost stuck calls in the term at `root`, and in the conditions that failed there.
+pub(crate) fn explain_stuck(machine: &mut Machine, root: usize) -> Outcome<Vec<Diagnostic>> {
+    let specification = machine.specification.clone();
+    let data = matched_constructors(&specification);
+    let mut to_explain = stuck_calls(machine, root, &data);
+    if to_explain.is_empty() && specification.is_function(machine.heap.constructor(machine.heap.root(root))) {
+        to_explain.push(root);
+    }
+    let (mut messages, mut next) = (Vec::new(), 0);
+    while let Some(&call) = to_explain.get(next).filter(|_| next < MOST_TERMS.1) {
+        let head = Head::Constructor(machine.heap.constructor(machine.heap.root(call)));
+        let (mut failures, mut values) = (Vec::new(), Vec::new());
+        for &rule in specification.rules_of(head) {
+            failures.push(failure(machine, rule, call, &mut values)?);
+        }
+        messages.push(message(machine, machine.heap.root(call), failures));
+        for inner in values.into_iter().flat_map(|value| stuck_calls(machine, value, &data)) {
+            let is_same = |&known: &usize| machine.heap.equal(machine.heap.root(known), machine.heap.root(inner));
+            to_explain.extend((!to_explain.iter().any(is_same)).then_some(inner));
+        }
+        next += 1;
+    }
+    Ok(messages)
+}
+
+/// The constructors that some pattern takes apart. A term with one of those on top is a value, equations or not.
+fn matched_constructors(specification: &Specification) -> FxHashSet<ConsId> {
+    let rules = specification.rules.iter().filter(|rule| rule.purpose == Purpose::Equation);
+    let patterns = rules.flat_map(|rule| {
+        let matches = rule.conditions.iter().filter(|condition| condition.operator == Operator::Match);
+        rule.claim.left.unspliced().parts().chain(matches.map(|condition| &condition.left))
+    });
+    patterns.flat_map(Pattern::descendants).filter_map(|part| specification.constructor(part)).collect()
+}
+
+/// Pushes the first few calls that have no other call inside, and gives their roots.
+fn stuck_calls(machine: &Machine, root: usize, data: &FxHashSet<ConsId>) -> Vec<usize> {
+    let (heap, specification) = (&machine.heap, &machine.specification);
+    let (mut found, mut calls, mut seen): (Vec<Term>, usize, _) = (Vec::new(), 0, FxHashSet::default());
+    // A call comes up again after its arguments, with the number of calls that had been met before it.
+    let mut to_visit = vec![(heap.root(root), None)];
+    while let Some((term, calls_before)) = to_visit.pop().filter(|_| found.len() < MOST_TERMS.0) {
+        let cons = heap.constructor(term);
+        let is_call = specification.algebra.production(cons).is_some()
+            && specification.is_function(cons)
+            && !data.contains(&cons);
+        match calls_before {
+            Some(before) if before + 1 == calls && !found.iter().any(|&known| heap.equal(known, term)) => {
+                found.push(term)
+            }
+            Some(_) => {}
+            None if seen.insert(term.bits()) => {
+                to_visit.extend(is_call.then_some((term, Some(calls))));
+                calls += usize::from(is_call);
+                to_visit.extend(parts(term).into_iter().rev().map(|part| (part, None)));
+            }
+            None => calls += usize::from(is_call),
+        }
+    }
+    let first = heap.depth();
+    found.into_iter().for_each(|term| heap.push(term));
+    (first..heap.depth()).collect()
+}
+
+/// `values` gets the roots of the sides of a condition that failed.
+fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usize>) -> Outcome<Failure> {
+    let specification = machine.specification.clone();
+    let rule = &specification.rules[id.index()];
+    let fails = |progress, range, reason| Ok(Failure { progress, rule: id, place: rule.place_of(range), reason });
+    if machine.probe(id, Goal::Conditions(0), call)?.is_none() {
+        let (left, term) = (rule.claim.left.unspliced(), machine.heap.root(call));
+        let in_argument = |(index, (pattern, argument))| {
+            let (depth, reason) = mismatch(machine, pattern, argument)?;
+            Some((depth + index, format!("in argument {}, {reason}", index + 1)))
+        };
+        let found = left.parts().zip(parts(term)).enumerate().find_map(in_argument);
+        let otherwise = "a variable that stands twice has two values, or a list or token cannot be divided so";
+        let (progress, reason) = found.unwrap_or((PAST_THE_LEFT_SIDE - 1, otherwise.to_owned()));
+        return fails(progress, &rule.written().left_range, reason);
+    }
+    for (index, (condition, range)) in rule.conditions.iter().zip(&rule.written().condition_ranges).enumerate() {
+        let progress = PAST_THE_LEFT_SIDE + index;
+        if specification.acts(&condition.left) || specification.acts(&condition.right) {
+            return fails(
+                progress,
+                range,
+                "this has an effect, so it was not run again; it or a later one failed".to_owned(),
+            );
+        }
+        if machine.probe(id, Goal::Conditions(index + 1), call)?.is_some() {
+            continue;
+        }
+        let mut side = |is_left| -> Outcome<(Option<usize>, String)> {
+            let root = machine.probe(id, Goal::Side { condition: index, is_left }, call)?;
+            values.extend(root);
+            Ok((root, root.map_or_else(String::new, |root| brief(machine, machine.heap.root(root)))))
+        };
+        let (root, right) = side(false)?;
+        let reason = match condition.operator {
+            Operator::Equal => format!("the left side is {}, and the right side is {right}", side(true)?.1),
+            Operator::Unequal => format!("both sides are {right}"),
+            Operator::Mismatch => format!("the pattern matches {right}"),
+            Operator::Match => {
+                match root.and_then(|root| mismatch(machine, &condition.left, machine.heap.root(root))) {
+                    Some((1.., reason)) => format!("the pattern does not match {right}: {reason}"),
+                    _ => format!("the pattern does not match {right}"),
+                }
+            }
+        };
+        return fails(progress, range, reason);
+    }
+    fails(2 * PAST_THE_LEFT_SIDE, &rule.written().left_range, "this applies, but gives the same call".to_owned())
+}
+
+/// The first place at which the shape of `term` is not that of `pattern`, and how deep that lies.
+fn mismatch(machine: &Machine, pattern: &Pattern, term: Term) -> Option<(usize, String)> {
+    let (specification, algebra) = (&machine.specification, &machine.specification.algebra);
+    let (cons, parts) = (machine.heap.constructor(term), parts(term));
+    let wants = |wanted: String| Some((0, format!("it wants {wanted}, and finds {}", brief(machine, term))));
+    let inside = |patterns: &mut dyn Iterator<Item = &Pattern>| {
+        let (depth, reason) =
+            patterns.zip(&parts).find_map(|(pattern, &part)| deep(|| mismatch(machine, pattern, part)))?;
+        Some((depth + 1, reason))
+    };
+    let sort = specification.sort_of(pattern);
+    match pattern {
+        Pattern::Application { production, arguments, .. } if algebra.is_transparent_cons(ConsId(*production)) => {
+            mismatch(machine, &arguments[0], term)
+        }
+        Pattern::Application { production, .. } if ConsId(*production) == cons => inside(&mut pattern.parts()),
+        Pattern::Application { production, .. } => {
+            wants(algebra.grammar.brief_signature(algebra.production(ConsId(*production))?))
+        }
+        Pattern::Token { pieces, .. } if fixed_text(pieces).is_some() => {
+            let text = fixed_text(pieces)?;
+            if term.text().is_some_and(|own| own == text) { None } else { wants(text.to_owned()) }
+        }
+        _ if !algebra.is_below(algebra.result(cons), sort) => {
+            wants(format!("a term of sort {}", algebra.name_of_sort(sort)))
+        }
+        Pattern::List { items, .. } => {
+            let is_element = |item: &&Item| matches!(item, Item::Element(_));
+            let fixed = items.iter().filter(is_element).count();
+            match (fixed == items.len(), parts.len()) {
+                (true, length) if length != fixed => {
+                    Some((1, format!("it wants a list of {fixed}, and finds one of {length}")))
+                }
+                (_, length) if length < fixed => {
+                    Some((1, format!("it wants a list of {fixed} or more, and finds one of {length}")))
+                }
+                _ => inside(&mut items.iter().take_while(is_element).map(Item::pattern)),
+            }
+        }
+        _ => None,
+    }
+}
+
+fn message(machine: &Machine, call: Term, mut failures: Vec<Failure>) -> Diagnostic {
+    let specification = &machine.specification;
+    let mut message = Diagnostic::new(Severity::Info, format!("{} is stuck", brief(machine, call)));
+    let production = specification.algebra.production(machine.heap.constructor(call));
+    if let Some(production) = production.map(|id| &specification.algebra.grammar[id]) {
+        let reason = match production.text_of("built-in") {
+            Some(name) => Some(format!("the built-in {name} has no result for these arguments")),
+            None => failures.is_empty().then(|| "the function has no equations".to_owned()),
+        };
+        message =
+            production.place.clone().zip(reason).into_iter().fold(message, |message, (at, why)| message.at(at, why));
+    }
+    failures.sort_by_key(|failure| std::cmp::Reverse(failure.progress));
+    failures.into_iter().enumerate().fold(message, |message, (index, Failure { rule, place, reason, .. })| {
+        let text = format!("[{}]: {reason}", specification.rules[rule.index()].tag);
+        if index < MOST_SHOWN_IN_PLACE { message.at(place, text) } else { message.note(format!("{place}: {text}")) }
+    })
+}

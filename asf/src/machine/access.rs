@@ -1,0 +1,69 @@
+//! What equations may reach outside the engine.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use meta_env_sdf::text::Diagnostic;
+
+/// The files that equations may use.
+#[derive(Clone, Debug, Default)]
+pub enum Files {
+    #[default]
+    Anywhere,
+    /// Those in this folder, from which relative paths then start.
+    Within { folder: PathBuf, may_write: bool },
+}
+
+impl Files {
+    pub(crate) fn admit(&self, name: &str, writes: bool) -> Result<PathBuf, Diagnostic> {
+        match self {
+            Files::Anywhere => Ok(name.into()),
+            Files::Within { may_write: false, .. } if writes => {
+                Err(Diagnostic::error(format!("the equations want to change {name}, which they may not do here")))
+            }
+            Files::Within { folder, .. } => confine(folder, Path::new(name))
+                .ok_or_else(|| Diagnostic::error(format!("{name} lies outside {}", folder.display()))),
+        }
+    }
+}
+
+/// Where `path`, taken from `folder`, really leads; unless that is outside the folder. It need not exist yet.
+pub fn confine(folder: &Path, path: &Path) -> Option<PathBuf> {
+    let folder = folder.canonicalize().ok()?;
+    let whole = folder.join(path);
+    // A link that leads nowhere exists too, and then cannot be resolved.
+    let existing = whole.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok())?;
+    let rest = whole.strip_prefix(existing).ok()?;
+    let mut real = existing.canonicalize().ok()?;
+    real.extend(rest);
+    (real.starts_with(&folder) && rest.components().all(|part| matches!(part, Component::Normal(_)))).then_some(real)
+}
+
+/// Stands in for standard input, output and error. Its clones share what has been written.
+#[derive(Clone, Debug, Default)]
+pub struct Console {
+    pub input: Arc<str>,
+    output: Arc<Mutex<String>>,
+}
+
+impl Console {
+    pub fn with_input(input: &str) -> Console {
+        Console { input: input.into(), ..Console::default() }
+    }
+
+    pub fn take_output(&self) -> String {
+        std::mem::take(&mut self.output.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub(crate) fn write(&self, text: &str) -> Result<(), Diagnostic> {
+        const MOST: usize = 8 << 20;
+        let mut output = self.output.lock().unwrap_or_else(PoisonError::into_inner);
+        if output.len() + text.len() > MOST {
+            return Err(
+                Diagnostic::limit(format!("the output has passed {} MiB", MOST >> 20)).note("use the command line")
+            );
+        }
+        output.push_str(text);
+        Ok(())
+    }
+}

@@ -1,0 +1,74 @@
+//! The tree of a program, and its messages.
+
+use std::ops::Range;
+
+use meta_env_sdf::text::{Diagnostic, Diagnostics};
+use meta_env_sdf::tree::{Kind, Node};
+
+use super::{Document, Job};
+use crate::runner::Parsed;
+use crate::{Language, ResultKind, Task};
+
+/// The action whose messages an editor shows as one types.
+const CHECK: &str = "check";
+
+impl Document {
+    pub(super) fn task(&self, action: &str, arguments: &[(String, String)]) -> Result<Task, Diagnostics> {
+        let no_program = || Diagnostic::error(format!("{} is no program", self.source.name()));
+        Task::new(&self.session.workspace, self.language.as_ref().ok_or_else(no_program)?, action, arguments)
+    }
+
+    pub(super) fn parse(&self) -> Result<Parsed, Diagnostics> {
+        self.task(crate::language::REPRINT, &[])?.runner(Default::default())?.parse(&self.source)
+    }
+
+    pub(super) fn check_program(&self, language: &Language, job: &Job) -> Vec<Diagnostic> {
+        let parsed = match self.parse() {
+            Ok(parsed) => parsed,
+            Err(errors) => return errors.0,
+        };
+        if let Err(error) = parsed.tree.check_cycles().and_then(|()| parsed.tree.check_ambiguities()) {
+            return vec![parsed.locate(error)];
+        }
+        match language.actions.get(CHECK).filter(|action| action.result == ResultKind::Messages) {
+            Some(_) => self.run(CHECK, &[], &Job { may_write: false, ..job.clone() }).messages,
+            None => Vec::new(),
+        }
+    }
+}
+
+impl Parsed {
+    pub(super) fn range_of(&self, node: Node) -> Range<usize> {
+        self.in_file(node.range())
+    }
+
+    /// The nodes that hold `offset` of the file, from the root down.
+    pub(super) fn path_to(&self, offset: usize) -> Vec<Node<'_>> {
+        let below = |node: &Node<'_>| {
+            let children = self.tree.node(node.id()).children();
+            let holding = |is_end_in: bool| {
+                children.iter().copied().find(|&child| {
+                    let range = self.range_of(child);
+                    range.contains(&offset) || is_end_in && range.end == offset && !range.is_empty()
+                })
+            };
+            holding(false).or_else(|| holding(true)).filter(|_| node.kind() != Kind::Token)
+        };
+        std::iter::successors(Some(self.tree.root()), below).collect()
+    }
+
+    /// Every node with its parent, in the order of the text. An ambiguity is followed into its first reading.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = (Node<'_>, Node<'_>)> {
+        let mut to_visit = vec![(self.tree.root(), self.tree.root())];
+        std::iter::from_fn(move || {
+            let (node, parent) = to_visit.pop()?;
+            let count = match node.kind() {
+                Kind::Token => 0,
+                Kind::Ambiguity => 1,
+                _ => usize::MAX,
+            };
+            to_visit.extend(node.children().into_iter().take(count).rev().map(|child| (child, node)));
+            Some((node, parent))
+        })
+    }
+}

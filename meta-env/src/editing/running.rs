@@ -1,0 +1,209 @@
+//! Running equations from an editor: actions, terms, tests and recorded steps.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use meta_env_asf::{Console, Engine, Event, Files, Limits, Settings, Step, Tracer, Verdict};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
+
+use super::{Document, lock};
+use crate::{Outcome, Task};
+
+/// The name of a term that is typed in, in messages.
+pub(super) const TERM: &str = "<term>";
+const FORMAT: &str = "format";
+const MOST_RECORDED_STEPS: u64 = 5000;
+
+/// The bounds of one run. It never reaches standard input or output, other programs, or files outside the project.
+#[derive(Clone)]
+pub struct Job {
+    pub time: Duration,
+    /// Setting it ends the run.
+    pub interrupt: Arc<AtomicBool>,
+    /// Only for what the user has asked for.
+    pub may_write: bool,
+    /// What standard input holds.
+    pub input: String,
+}
+
+impl Default for Job {
+    fn default() -> Job {
+        Job { time: Duration::from_secs(10), interrupt: Arc::default(), may_write: false, input: String::new() }
+    }
+}
+
+#[derive(Default)]
+pub struct Run {
+    /// What was printed, and then the resulting term.
+    pub output: String,
+    pub new_text: Option<String>,
+    pub messages: Vec<Diagnostic>,
+}
+
+pub struct Recording {
+    /// Each with its normal form, unless the run ended before that was reached.
+    pub steps: Vec<(Step, Option<String>)>,
+    pub run: Run,
+}
+
+/// An action that can be run as it is.
+pub struct Offer {
+    pub title: String,
+    pub help: String,
+    pub action: String,
+    pub arguments: Vec<(String, String)>,
+    /// Whether it is one of the choices for the place that was asked about.
+    pub is_local: bool,
+}
+
+impl Document {
+    fn settings(&self, job: &Job, steps: Option<u64>) -> (Settings, Console) {
+        let console = Console::with_input(&job.input);
+        let settings = Settings {
+            limits: Limits { time: Some(job.time), steps, ..Limits::default() },
+            files: Files::Within { folder: self.session.root().to_owned(), may_write: job.may_write },
+            console: Some(console.clone()),
+            interrupt: Some(job.interrupt.clone()),
+            ..Settings::default()
+        };
+        (settings, console)
+    }
+
+    pub fn run(&self, action: &str, arguments: &[(String, String)], job: &Job) -> Run {
+        self.carry_out(self.task(action, arguments), job, None)
+    }
+
+    fn carry_out(&self, task: Result<Task, Diagnostics>, job: &Job, tracer: Option<Tracer>) -> Run {
+        let (settings, console) = self.settings(job, tracer.as_ref().map(|_| MOST_RECORDED_STEPS));
+        let mut run = Run::default();
+        let outcome = task.and_then(|task| {
+            let mut runner = task.runner(settings)?;
+            runner.always_reads_back = true;
+            runner.engine().zip(tracer).into_iter().for_each(|(engine, tracer)| engine.observe(Some(tracer)));
+            let outcome = runner.run(&self.source);
+            run.messages = runner.take_reports();
+            outcome
+        });
+        run.output = console.take_output();
+        match outcome {
+            Ok(Outcome::Source(text)) => {
+                run.new_text = Some(text).filter(|_| Diagnostics::fail_on_errors(run.messages.clone()).is_ok())
+            }
+            Ok(Outcome::Text(text)) => run.output += &text,
+            Ok(Outcome::Written) => {}
+            Ok(Outcome::Messages(messages)) | Err(Diagnostics(messages)) => run.messages.extend(messages),
+        }
+        run
+    }
+
+    /// Reduces a term of the module, and says why if a call in it is stuck.
+    pub fn reduce(&self, term: &str, job: &Job) -> Run {
+        self.reduce_with(term, job, None)
+    }
+
+    fn reduce_with(&self, term: &str, job: &Job, tracer: Option<Tracer>) -> Run {
+        let (settings, console) = self.settings(job, tracer.as_ref().map(|_| MOST_RECORDED_STEPS));
+        let prepare = || -> Result<(Engine, _), Diagnostics> {
+            let module = self.module()?;
+            Ok((module.engine(settings)?, module.term_reader(None)?.read(&Source::new(TERM, term))?))
+        };
+        let (mut engine, tree) = match prepare() {
+            Ok(prepared) => prepared,
+            Err(Diagnostics(messages)) => return Run { messages, ..Run::default() },
+        };
+        tracer.into_iter().for_each(|tracer| engine.observe(Some(tracer)));
+        let (text, error) = engine
+            .reduce(tree)
+            .and_then(|normal| normal.text())
+            .map_or_else(|error| (String::new(), Some(error)), |text| (text, None));
+        let messages = [engine.take_reports(), Vec::from_iter(error), engine.explain_stuck()].concat();
+        Run { output: console.take_output() + &text, new_text: None, messages }
+    }
+
+    /// Records the first steps of reducing a term of the module.
+    pub fn record_term(&self, term: &str, job: &Job) -> Recording {
+        record(|tracer| self.reduce_with(term, job, Some(tracer)))
+    }
+
+    /// Records the first steps of an action.
+    pub fn record_action(&self, action: &str, arguments: &[(String, String)], job: &Job) -> Recording {
+        record(|tracer| self.carry_out(self.task(action, arguments), job, Some(tracer)))
+    }
+
+    pub fn test(&self, job: &Job) -> Result<Vec<Verdict>, Diagnostics> {
+        Ok(self.module()?.engine(self.settings(job, None).0)?.test())
+    }
+
+    /// The text as the language's `format` action lays it out. Equations have no formatter.
+    pub fn formatted(&self, job: &Job) -> Run {
+        let language = match &self.language {
+            Some(language) => Some(language.clone()),
+            None => self.session.languages().into_iter().find(|language| language.claims(&self.path)),
+        };
+        match language.filter(|language| language.actions.contains_key(FORMAT)) {
+            Some(language) => self.carry_out(Task::new(&self.session.workspace, &language, FORMAT, &[]), job, None),
+            None => Run::default(),
+        }
+    }
+
+    /// The language's actions that need no arguments, and the choices that apply at `offset`.
+    pub fn offers(&self, offset: usize, job: &Job) -> Vec<Offer> {
+        let position = self.source.position(offset);
+        let here = [("line", position.line), ("column", position.column)]
+            .map(|(name, value)| (name.to_owned(), value.to_string()));
+        let mut offers = Vec::new();
+        for (name, action) in self
+            .language
+            .iter()
+            .flat_map(|language| &language.actions)
+            .filter(|(name, _)| *name != crate::language::REPRINT)
+        {
+            let offer = |title: &str, help: &str, arguments: Vec<(String, String)>| Offer {
+                title: title.to_owned(),
+                help: help.trim().to_owned(),
+                action: name.clone(),
+                is_local: !arguments.is_empty(),
+                arguments,
+            };
+            if let Some(choices) = &action.choices {
+                let listed = self.run(&choices.action, &here, &Job { may_write: false, ..job.clone() }).output;
+                for (value, help) in listed.lines().filter_map(|line| line.trim().split_once(char::is_whitespace)) {
+                    let value = value.trim_end_matches(':');
+                    offers.push(offer(
+                        value,
+                        help,
+                        [&[(choices.parameter.clone(), value.to_owned())], &here[..]].concat(),
+                    ));
+                }
+            } else if action.bind(&[]).is_ok() && !self.lists_choices(name) {
+                offers.push(offer(name, &action.help, Vec::new()));
+            }
+        }
+        offers
+    }
+
+    fn lists_choices(&self, name: &str) -> bool {
+        let actions = self.language.iter().flat_map(|language| language.actions.values());
+        actions.filter_map(|action| action.choices.as_ref()).any(|choices| choices.action == name)
+    }
+}
+
+fn record(run: impl FnOnce(Tracer) -> Run) -> Recording {
+    let steps: Arc<Mutex<Vec<(Step, Option<String>)>>> = Arc::default();
+    let listened = steps.clone();
+    let listener = move |event| match event {
+        Event::Step(step) => lock(&listened).push((step, None)),
+        Event::Result { first, depth, term } => {
+            let mut steps = lock(&listened);
+            let own = steps
+                .iter_mut()
+                .rev()
+                .take_while(|(step, _)| step.number >= first)
+                .filter(|(step, _)| step.depth == depth);
+            own.for_each(|(_, result)| *result = Some(term.clone()));
+        }
+    };
+    let run = run(Tracer { tags: Vec::new(), most_depth: None, listener: Box::new(listener) });
+    Recording { steps: std::mem::take(&mut lock(&steps)), run }
+}
