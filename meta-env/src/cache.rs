@@ -14,6 +14,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 /// What has not been written for this long is removed when a new build makes its folder.
 const KEPT_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
+const UNPACKED: &str = "library";
 const BUILD_PREFIX: &str = "build-";
 
 /// An editor makes a new version of a module at every key, so the memory is emptied now and then.
@@ -59,8 +60,21 @@ impl Cache {
         Cache { progress: Some(progress), ..self.clone() }
     }
 
-    pub fn folder(&self) -> Option<&Path> {
-        self.folder.as_deref()
+    /// Writes a read-only copy of the library's file at `path`, and gives its place.
+    pub fn unpack(&self, path: &Path, text: &str) -> Option<PathBuf> {
+        let copy = self.folder.as_ref()?.join(UNPACKED).join(path);
+        if !copy.is_file() {
+            std::fs::create_dir_all(copy.parent()?).and_then(|()| std::fs::write(&copy, text)).ok()?;
+            let mut permissions = copy.metadata().ok()?.permissions();
+            permissions.set_readonly(true);
+            std::fs::set_permissions(&copy, permissions).ok()?;
+        }
+        Some(copy)
+    }
+
+    /// The path in the library of such a copy.
+    pub fn packed<'a>(&self, copy: &'a Path) -> Option<&'a Path> {
+        copy.strip_prefix(self.folder.as_ref()?.join(UNPACKED).canonicalize().ok()?).ok()
     }
 
     fn memory(&self) -> Option<MutexGuard<'_, HashMap<u128, Arc<Equations>>>> {

@@ -1,8 +1,9 @@
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use meta_env_asf::{Engine, Equations, Proof, Settings, Specification, Style, check_equations, term_syntax};
-use meta_env_sdf::checks::check_grammar;
+use meta_env_sdf::checks::{check_ambiguity, check_grammar};
 use meta_env_sdf::grammar::{Grammar, ProductionId, Start, SymbolId};
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
 use meta_env_sdf::reader::read_symbol;
@@ -27,6 +28,13 @@ type Syntax = (Arc<Grammar>, Vec<Start>);
 /// ```
 #[derive(Clone)]
 pub struct Module(Arc<Loading>);
+
+/// Two are equal if they come from one loading, and so have seen the same files.
+impl PartialEq for Module {
+    fn eq(&self, other: &Module) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
 
 /// The declarations of a prefix function, which may be for several sorts.
 pub struct Function {
@@ -67,6 +75,11 @@ impl Module {
 
     pub fn name(&self) -> &str {
         &self.modules()[self.modules().top()].name
+    }
+
+    /// The file of its SDF. That of a built-in module starts with [`crate::LIBRARY`].
+    pub fn path(&self) -> &Path {
+        self.modules()[self.modules().top()].place.source.name().as_ref()
     }
 
     /// Whether it may have a `tests` section. This needs no parsing.
@@ -118,6 +131,13 @@ impl Module {
         Ok(Engine::new(self.specification()?, settings)?)
     }
 
+    /// The words that its terms are written with.
+    pub fn keywords(&self) -> Result<BTreeSet<String>, Diagnostics> {
+        let grammar = self.specification()?.grammar();
+        let literals = grammar.symbol_ids().filter_map(|id| grammar[id].literal_text());
+        Ok(literals.filter(|text| text.starts_with(char::is_alphabetic)).map(str::to_owned).collect())
+    }
+
     /// The prefix function `name` with this many arguments.
     pub fn function(&self, name: &str, arity: usize) -> Result<Function, Diagnostics> {
         let specification = self.specification()?.clone();
@@ -153,6 +173,11 @@ impl Module {
         let own = modules.ids().filter(|&id| id == modules.top() || !is_built_in(path(id)));
         let is_definition = |id| modules.ids().filter(|&other| path(other) == path(id)).count() > 1;
         self.check_these(own.filter(|&id| is_definition(id) || !is_checked(path(id))).collect())
+    }
+
+    /// An error with an ambiguous sentence; else a proof that there is none, as information; else a warning.
+    pub fn check_ambiguity(&self) -> Result<Diagnostic, Diagnostics> {
+        Ok(check_ambiguity(&self.grammar(None)?.0, &self.modules()[self.modules().top()]))
     }
 
     pub(crate) fn check_itself(&self) -> Vec<Diagnostic> {

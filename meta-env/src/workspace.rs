@@ -64,8 +64,8 @@ impl Workspace {
         )
     }
 
-    /// Like [`Workspace::new`] from `folder`, for an editor: paths are absolute, and what is loaded is kept until it changes.
-    pub(crate) fn lasting(folder: &Path, included: &[PathBuf]) -> Result<Workspace, Diagnostics> {
+    /// Like [`Workspace::new`] from `folder`, for a long life: paths are absolute, and a module is kept until a file of it changes.
+    pub fn lasting(folder: &Path, included: &[PathBuf]) -> Result<Workspace, Diagnostics> {
         let real = |folder: &Path| folder.canonicalize().map_err(|_| no_folder(folder));
         let included = included.iter().map(|folder| real(folder)).collect::<Result<_, _>>()?;
         let mut workspace = Workspace::nearest(real(folder)?.ancestors().map(Path::to_owned).collect(), included)?;

@@ -122,13 +122,27 @@ impl Comments<'_> {
         edits
     }
 
-    /// Without either of its tokens, a comment stays with the code before it.
+    /// The start of the output line that has the first code copied from after `gap`, if only words come before it there.
+    fn line_of_next_code(&self, gap: &Range<usize>) -> Option<usize> {
+        let copies =
+            self.copied.range(gap.end..).map(|(_, copy)| (copy.output.end, self.output.get(copy.output.clone())));
+        let at = copies
+            .filter_map(|(end, text)| Some(end - text.map(str::trim_start).filter(|code| !code.is_empty())?.len()))
+            .next()?;
+        // Anything else could be the end of a string or a comment that started on an earlier line.
+        let before = last_line(&self.output[..at]).trim_start();
+        before.chars().all(|c| c.is_alphanumeric() || " -_(.".contains(c)).then_some(at - before.len())
+    }
+
+    /// Without either of its tokens, a comment stays with the code before it, or from above a line with the code after it.
     fn carry_over(&mut self, gap: Range<usize>, edits: &mut Vec<Edit>) {
         let source = self.root.tree().source().text();
         let text = &source[gap.clone()];
         let before = self.copied.range(..gap.start).next_back().map(|(_, before)| before);
         let after_code = before.map_or(0, |before| before.output.end);
-        let before_code = self.copied.get(&gap.end).map(|after| after.output.start);
+        let is_above_line = text.contains('\n') && self.leading_start(text, false).is_some();
+        let above_next_code = || self.line_of_next_code(&gap).filter(|_| is_above_line);
+        let before_code = self.copied.get(&gap.end).map(|after| after.output.start).or_else(above_next_code);
         // A separator may stand between the code and its comment.
         let follows_code = before.is_some_and(|before| {
             let between = source.get(before.source_end..gap.start);
@@ -142,7 +156,8 @@ impl Comments<'_> {
         for (part, at) in [(0..split, after_code), (split..text.len(), before_code.unwrap_or(after_code))] {
             let (at, comment) = (self.output.floor_char_boundary(at), text[part.clone()].trim());
             let start = gap.start + part.end - text[part.clone()].trim_start().len();
-            if comment.is_empty() {
+            // Where separators are layout, they say nothing.
+            if comment.chars().all(|c| c == ',' || c == ';') {
                 continue;
             }
             // Layout that depends on its column, such as a mark of continuation, can only stay as it is.

@@ -168,26 +168,21 @@ impl<'a> Printer<'a> {
 
     /// The joint that followed the element before, or else the one before the element after, or else another beside
     /// them. It is given by the position of its first element, and whether it is that element's own.
-    /// If the equation `breaks_line` here, so must that joint, unless the two elements were neighbours.
+    /// If the equation `breaks_line` here, that goes first, unless the two elements were neighbours.
     fn nearest_joint(&self, list: &List<'a>, index: usize, breaks_line: bool) -> Option<(Position<'a>, bool)> {
         let own = (index, 0);
         [own, (index + 1, list.stride), (index, list.stride), (index + 1, 0)].into_iter().find_map(|(element, back)| {
             let position = self.source_of(list.elements[element])?.position()?;
             let index =
                 position.index.checked_sub(back).filter(|index| index + list.stride < position.siblings.len())?;
-            let [left, right] = [index, index + list.stride].map(|at| position.list.with_id(position.siblings[at]));
-            let has_break = || {
-                left.node().tree().source().text()[left.node().range().end..right.node().range().start].contains('\n')
-            };
             let is_next = |next: SourceNode| {
                 next.position()
                     .is_some_and(|at| at.list.number() == position.list.number() && at.index == index + list.stride)
             };
             let were_neighbours =
                 || (element, back) == own && self.source_of(list.elements[element + 1]).is_some_and(is_next);
-            (self.algebra.sort(position.list.symbol()?) == list.sort
-                && (!breaks_line || has_break() || were_neighbours()))
-            .then_some((Position { index, ..position }, (element, back) == own))
+            (self.algebra.sort(position.list.symbol()?) == list.sort && (!breaks_line || were_neighbours()))
+                .then_some((Position { index, ..position }, (element, back) == own))
         })
     }
 }

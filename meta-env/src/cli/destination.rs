@@ -59,7 +59,7 @@ fn diff(program: &Source, text: &str) -> Result<Vec<u8>, Diagnostic> {
 }
 
 /// Gives `target` the `bytes`, and the owner and permissions of `model`, all at once or not at all.
-fn replace(target: &Path, model: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+pub fn replace(target: &Path, model: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let write = || -> std::io::Result<()> {
         // A link stays a link: it is the file behind it that is replaced.
         let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());

@@ -1,19 +1,30 @@
 //! The command line.
 
 mod arguments;
+mod debugging;
 mod destination;
+mod lsp;
+mod manual;
 mod modules;
+mod new;
+mod positions;
+mod programs;
+mod prove;
+mod repl;
 mod report;
 mod run;
+mod serve;
+mod standalone;
 mod terms;
+mod watch;
 
 use std::io::{self, ErrorKind};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
-use meta_env::{Diagnostic, Diagnostics, Severity, Workspace};
+use meta_env::{Bundle, Diagnostic, Diagnostics, Severity, Workspace};
 
-use arguments::{Command, CommandLine};
+use arguments::{Command, CommandLine, Extensions, Watch};
 use report::Reporter;
 
 /// Modules are read recursively, within bounds that this has room for.
@@ -66,14 +77,27 @@ impl From<io::Error> for Failure {
 }
 
 pub fn main() -> ExitCode {
-    let line = CommandLine::parse();
     // Without a handler the signal ends the program just as quietly.
     let _ = ctrlc::set_handler(|| {
-        let _no_file_is_half_written = destination::WRITING.write();
-        std::process::exit(INTERRUPTED)
+        if !repl::interrupt() {
+            let _no_file_is_half_written = destination::WRITING.write();
+            std::process::exit(INTERRUPTED)
+        }
     });
-    let reporter = Reporter::new(line.message_format);
-    let status = match stacker::grow(STACK_SIZE, || carry_out(line, &reporter)) {
+    let status = stacker::grow(STACK_SIZE, || match Bundle::of_this_program() {
+        Some(bundle) => standalone::run(bundle),
+        None => {
+            let line = CommandLine::read();
+            let reporter = Reporter::new(line.message_format);
+            conclude(carry_out(&line, &reporter), &reporter)
+        }
+    });
+    ExitCode::from(status as u8)
+}
+
+/// Says why a command ended early, if it did.
+fn conclude(outcome: Result<Status, Failure>, reporter: &Reporter) -> Status {
+    match outcome {
         Ok(status) => status,
         Err(Failure::Fault(Diagnostics(diagnostics))) => reporter.report(&diagnostics),
         Err(Failure::WrongUse(diagnostic)) => reporter.report(&[diagnostic]).max(Status::WrongUse),
@@ -81,23 +105,51 @@ pub fn main() -> ExitCode {
         Err(Failure::Output(error)) => {
             reporter.report(&[Diagnostic::error(format!("cannot write the result: {error}"))])
         }
-    };
-    ExitCode::from(status as u8)
+    }
 }
 
-fn carry_out(line: CommandLine, reporter: &Reporter) -> Result<Status, Failure> {
+fn carry_out(line: &CommandLine, reporter: &Reporter) -> Result<Status, Failure> {
     if let Some(missing) = line.include.iter().find(|folder| !folder.is_dir()) {
         return Err(Failure::WrongUse(Diagnostic::error(format!("-I {}: there is no such folder", missing.display()))));
     }
-    let workspace = Workspace::new(line.include)?;
-    match line.command {
-        Command::Check { modules } => modules::check(&workspace, &modules, reporter),
-        Command::Test { modules, rewriting } => modules::test(&workspace, &modules, &rewriting, reporter),
-        Command::Parse { input, format, allow_ambiguity } => terms::parse(&workspace, &input, format, allow_ambiguity),
-        Command::Reduce { input, apply, format, input_format, rewriting } => {
-            terms::reduce(&workspace, &input, apply.as_deref(), (input_format, format), &rewriting, reporter)
+    let workspace =
+        || Workspace::new(line.include.clone()).map(|workspace| workspace.with_progress(reporter.reading_progress()));
+    let extended = |modules: &Extensions| {
+        modules.with.iter().try_fold(workspace()?, |so_far, module| so_far.extended_with(module))
+    };
+    let repeat = |watch: &Watch, paths: &[PathBuf], command: &dyn Fn() -> Result<Status, Failure>| {
+        if watch.watch { watch::repeat(&workspace()?, paths, command, reporter) } else { command() }
+    };
+    let paths = |names: &[String]| names.iter().map(PathBuf::from).collect::<Vec<_>>();
+    match &line.command {
+        Command::New { name } => new::create(name, reporter),
+        Command::Check(options) => {
+            repeat(&options.watch, &paths(&options.modules), &|| modules::check(&workspace()?, options, reporter))
         }
-        Command::Run(options) => run::run(&workspace, &options, reporter),
+        Command::Test(options) => {
+            repeat(&options.watch, &paths(&options.modules), &|| modules::test(&workspace()?, options, reporter))
+        }
+        Command::Parse { input, format, allow_ambiguity } => {
+            terms::parse(&workspace()?, input, *format, *allow_ambiguity)
+        }
+        Command::Reduce(options) => terms::reduce(&workspace()?, options, reporter),
+        Command::Run { action, language, extensions, watch, options } => {
+            let paths = [paths(&extensions.with), options.paths.clone()].concat();
+            repeat(watch, &paths, &|| {
+                run::run(&extended(extensions)?, (language.as_deref(), action), options, reporter)
+            })
+        }
+        Command::Repl { module, rewriting } => repl::converse(&line.include, module, rewriting, reporter),
+        Command::Prove { module, claim, budget, rewriting } => {
+            prove::prove(&workspace()?.load(module)?, claim, *budget, rewriting, reporter)
+        }
+        Command::Build { language, action, output, extensions } => {
+            standalone::build(&extended(extensions)?, language, action.as_deref(), output)
+        }
+        Command::Lsp { .. } => lsp::serve(&line.include),
+        Command::Serve { folder, port } => serve::serve(folder.as_deref(), &line.include, *port, reporter),
+        Command::Completions { shell } => manual::completions(*shell),
+        Command::Man => manual::man_page(),
     }
 }
 

@@ -1,11 +1,13 @@
 //! `check` and `test`.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
 
-use meta_env::{Diagnostic, Diagnostics, Module, Workspace};
+use meta_env::{Diagnostic, Diagnostics, Module, Settings, Workspace};
 
-use super::arguments::Rewriting;
+use super::arguments::{Check, Test};
+use super::debugging::Coverage;
 use super::report::Reporter;
 use super::{Failure, Status, files_under};
 
@@ -15,9 +17,16 @@ fn load_all<'a>(workspace: &'a Workspace, name: &'a str) -> Box<dyn Iterator<Ite
     if !folder.is_dir() || folder.with_extension("sdf").is_file() {
         return Box::new(std::iter::once(workspace.load(name)));
     }
+    Box::new(load_folder(workspace, folder))
+}
+
+fn load_folder<'a>(
+    workspace: &'a Workspace,
+    folder: &'a Path,
+) -> impl Iterator<Item = Result<Module, Diagnostics>> + 'a {
     let files = files_under(folder)
         .filter(|path| path.as_ref().map_or(true, |path| path.extension().is_some_and(|e| e == "sdf")));
-    Box::new(files.map(|path| workspace.load_file(&path?)))
+    files.map(|path| workspace.load_file(&path?))
 }
 
 /// Modules that import the same faulty one would each report it.
@@ -27,31 +36,50 @@ fn report_new(mut found: Vec<Diagnostic>, reported: &mut Vec<Diagnostic>, report
     reporter.report(&found)
 }
 
-pub(super) fn check(workspace: &Workspace, names: &[String], reporter: &Reporter) -> Result<Status, Failure> {
-    let mut reported = Vec::new();
-    let check = |module: Result<Module, Diagnostics>| {
-        report_new(module.map_or_else(|errors| errors.0, |module| module.check()), &mut reported, reporter)
+/// The modules that are named, or else the project's.
+fn load_named<'a>(
+    workspace: &'a Workspace,
+    names: &'a [String],
+) -> impl Iterator<Item = Result<Module, Diagnostics>> + 'a {
+    let project = names.is_empty().then(|| load_folder(workspace, workspace.root()));
+    names.iter().flat_map(|name| load_all(workspace, name)).chain(project.into_iter().flatten())
+}
+
+pub(super) fn check(workspace: &Workspace, options: &Check, reporter: &Reporter) -> Result<Status, Failure> {
+    let (mut reported, mut checked) = (Vec::new(), HashSet::new());
+    let mut findings = |module: Module| -> Result<Vec<Diagnostic>, Diagnostics> {
+        let mut found = module.check_unless(|path| !checked.insert(path.canonicalize().unwrap_or(path.to_owned())));
+        if options.overlaps && Status::of(&found) == Status::Done {
+            found.extend(module.engine(Settings::default())?.overlaps());
+        }
+        if options.ambiguities && Status::of(&found) == Status::Done {
+            found.push(module.check_ambiguity()?);
+        }
+        Ok(found)
     };
-    let worst = names.iter().flat_map(|name| load_all(workspace, name)).map(check).max();
-    worst.ok_or_else(|| {
-        Failure::WrongUse(Diagnostic::error(format!("there are no .sdf files in {}", names.join(" or "))))
+    let check = |module: Result<Module, Diagnostics>| {
+        report_new(module.and_then(&mut findings).unwrap_or_else(|errors| errors.0), &mut reported, reporter)
+    };
+    load_named(workspace, &options.modules).map(check).max().ok_or_else(|| {
+        let folders = if options.modules.is_empty() { "the project".to_owned() } else { options.modules.join(" or ") };
+        Failure::WrongUse(Diagnostic::error(format!("there are no .sdf files in {folders}")))
     })
 }
 
-pub(super) fn test(
-    workspace: &Workspace,
-    names: &[String],
-    rewriting: &Rewriting,
-    reporter: &Reporter,
-) -> Result<Status, Failure> {
-    let project = [workspace.root().display().to_string()];
-    let settings = rewriting.settings(1);
+pub(super) fn test(workspace: &Workspace, options: &Test, reporter: &Reporter) -> Result<Status, Failure> {
+    let settings = options.rewriting.settings(1);
     let mut out = std::io::stdout().lock();
     let (mut status, mut passed, mut failed, mut reported) = (Status::Done, 0, 0, Vec::new());
-    for module in if names.is_empty() { &project[..] } else { names }.iter().flat_map(|name| load_all(workspace, name))
-    {
+    let mut coverage = options.coverage.then(Coverage::default);
+    for module in load_named(workspace, &options.modules) {
         let run = |module: Module| {
-            let verdicts = if module.may_have_tests() { module.engine(settings.clone())?.test() } else { Vec::new() };
+            if !module.may_have_tests() && coverage.is_none() {
+                return Ok((module, Vec::new()));
+            }
+            let mut engine = module.engine(settings.clone())?;
+            coverage.iter().for_each(|_| engine.observe(None));
+            let verdicts = engine.test();
+            coverage.iter_mut().for_each(|coverage| coverage.add(&module, &engine));
             Ok((module, verdicts))
         };
         match module.and_then(run) {
@@ -66,6 +94,7 @@ pub(super) fn test(
             }
         }
     }
+    coverage.map_or(Ok(()), |coverage| coverage.write(&mut out))?;
     writeln!(out, "{passed} passed, {failed} failed")?;
     Ok(status)
 }

@@ -2,9 +2,11 @@
 
 use std::io::Write;
 use std::ops::Range;
+use std::sync::Mutex;
 
 use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use indicatif::{ProgressBar, ProgressStyle};
 use meta_env::{Diagnostic, Label, Place, Severity};
 use serde_json::json;
 
@@ -46,6 +48,19 @@ impl Reporter {
             text.to_owned()
         };
         let _ = writeln!(std::io::stderr(), "{text}");
+    }
+
+    /// Draws a bar on a terminal, for a workspace that has many equations to read.
+    pub fn reading_progress(&self) -> impl Fn(usize, usize) + Send + Sync + 'static {
+        let (is_shown, bar) = (self.is_for_people(), Mutex::new(None));
+        move |done, total| {
+            let Some(mut bar) = bar.lock().ok().filter(|_| is_shown) else { return };
+            let style = || ProgressStyle::with_template("reading equations {wide_bar} {pos}/{len} modules");
+            let new =
+                || ProgressBar::new(total as u64).with_style(style().unwrap_or_else(|_| ProgressStyle::default_bar()));
+            bar.get_or_insert_with(new).set_position(done as u64);
+            bar.take_if(|_| done == total).iter().for_each(ProgressBar::finish_and_clear);
+        }
     }
 
     pub fn is_for_people(&self) -> bool {
@@ -90,7 +105,7 @@ fn render(diagnostic: &Diagnostic) -> String {
 }
 
 /// Users' text must not steer the terminal.
-fn printable(text: &str) -> String {
+pub(super) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 

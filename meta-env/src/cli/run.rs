@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
@@ -10,16 +9,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 use meta_env::{Diagnostic, Diagnostics, Language, Outcome, ResultKind, Runner, Settings, Source, Task, Workspace};
 
 use super::arguments::Run;
+use super::debugging;
 use super::destination::Destination;
+use super::programs::{Program, find_programs};
 use super::report::Reporter;
-use super::{Failure, STACK_SIZE, Status, files_under};
-
-struct Program {
-    path: PathBuf,
-    /// Its path below the folder that it was found in.
-    relative: PathBuf,
-    language: usize,
-}
+use super::{Failure, STACK_SIZE, Status};
 
 #[derive(Default)]
 struct Done {
@@ -38,10 +32,14 @@ struct Batch<'a> {
     next: AtomicUsize,
 }
 
-pub(super) fn run(workspace: &Workspace, options: &Run, reporter: &Reporter) -> Result<Status, Failure> {
-    let workspace = &options.with.iter().try_fold(workspace.clone(), |so_far, module| so_far.extended_with(module))?;
+pub(super) fn run(
+    workspace: &Workspace,
+    (language, action): (Option<&str>, &str),
+    options: &Run,
+    reporter: &Reporter,
+) -> Result<Status, Failure> {
     let languages = workspace.languages()?;
-    let (programs, unreadable) = find_programs(options, &languages).map_err(Failure::WrongUse)?;
+    let (programs, unreadable) = find_programs(options, (language, action), &languages).map_err(Failure::WrongUse)?;
     let destination = match &options.out {
         Some(folder) => Destination::Folder(folder.clone()),
         None if options.in_place => Destination::InPlace,
@@ -50,94 +48,34 @@ pub(super) fn run(workspace: &Workspace, options: &Run, reporter: &Reporter) -> 
     };
     let mut tasks = BTreeMap::new();
     for index in programs.iter().map(|program| program.language).collect::<HashSet<_>>() {
-        check_use(options, &languages[index]).map_err(Failure::WrongUse)?;
-        tasks.insert(index, Task::new(workspace, &languages[index], &options.action, &options.arguments)?);
+        check_use(options, &languages[index], action).map_err(Failure::WrongUse)?;
+        tasks.insert(index, Task::new(workspace, &languages[index], action, &options.arguments)?);
     }
-    let writes_output = |&index: &usize| languages[index].actions[&options.action].result == ResultKind::Output;
+    let writes_output = |&index: &usize| languages[index].actions[action].result == ResultKind::Output;
     let is_live = tasks.keys().any(writes_output);
     let status = reporter.report(&unreadable);
     Ok(status
         .max(Batch { options, programs, tasks, destination, is_live, next: AtomicUsize::new(0) }.carry_out(reporter)?))
 }
 
-fn check_use(options: &Run, language: &Language) -> Result<(), Diagnostic> {
-    let action = language.action(&options.action)?;
+fn check_use(options: &Run, language: &Language, name: &str) -> Result<(), Diagnostic> {
+    let action = language.action(name)?;
     if (options.in_place || options.diff) && !action.result.replaces_source() {
         let flag = if options.diff { "--diff" } else { "--in-place" };
-        return Err(Diagnostic::error(format!(
-            "{} does not rewrite the program, so {flag} does not apply",
-            options.action
-        )));
+        return Err(Diagnostic::error(format!("{name} does not rewrite the program, so {flag} does not apply")));
     }
     if options.out.is_some() && action.result == ResultKind::Output {
-        return Err(Diagnostic::error(format!("{} writes its own output, so --out does not apply", options.action)));
+        return Err(Diagnostic::error(format!("{name} writes its own output, so --out does not apply")));
     }
     action.bind(&options.arguments).map(drop)
-}
-
-/// The programs, each once, and the errors for folders that cannot be read.
-fn find_programs(options: &Run, languages: &[Language]) -> Result<(Vec<Program>, Vec<Diagnostic>), Diagnostic> {
-    let names = || languages.iter().map(|language| &language.name);
-    let unknown = |name: &String| Diagnostic::error(format!("there is no language {name}")).suggest(name, names());
-    let chosen = options
-        .language
-        .as_ref()
-        .map(|name| names().position(|known| known == name).ok_or_else(|| unknown(name)))
-        .transpose()?;
-    let claims =
-        |index: usize, path: &Path| chosen.is_none_or(|chosen| chosen == index) && languages[index].claims(path);
-    let (mut programs, mut unreadable) = (Vec::new(), Vec::new());
-    for given in &options.paths {
-        if !given.is_dir() {
-            let language =
-                chosen.or_else(|| (0..languages.len()).find(|&index| claims(index, given))).ok_or_else(|| {
-                    Diagnostic::error(format!("no language has the extension of {}", given.display()))
-                        .note("name the language with --language")
-                })?;
-            programs.push(Program {
-                path: given.clone(),
-                relative: given.file_name().unwrap_or_default().into(),
-                language,
-            });
-            continue;
-        }
-        let is_output = |path: &Path| {
-            options
-                .out
-                .as_ref()
-                .is_some_and(|out| out != given && path.starts_with(out.strip_prefix(".").unwrap_or(out)))
-        };
-        for path in files_under(given)
-            .filter_map(|found| found.map_err(|error| unreadable.push(error)).ok())
-            .filter(|path| !is_output(path))
-        {
-            let language = (0..languages.len()).find(|&index| claims(index, &path));
-            let relative = path.strip_prefix(given.strip_prefix(".").unwrap_or(given)).unwrap_or(&path).to_owned();
-            let has_action =
-                |&index: &usize| chosen.is_some() || languages[index].actions.contains_key(&options.action);
-            programs.extend(language.filter(has_action).map(|language| Program { path, relative, language }));
-        }
-    }
-    let mut seen = HashSet::new();
-    programs.retain(|program| seen.insert(program.path.canonicalize().unwrap_or_else(|_| program.path.clone())));
-    let mut written = HashSet::new();
-    match programs.iter().find(|program| options.out.is_some() && !written.insert(&program.relative)) {
-        Some(clash) => {
-            Err(Diagnostic::error(format!("two programs would both be written to {}", clash.relative.display()))
-                .note("give their common folder"))
-        }
-        None if programs.is_empty() && unreadable.is_empty() => {
-            Err(Diagnostic::error(format!("found no program of a language that has the action {}", options.action)))
-        }
-        None => Ok((programs, unreadable)),
-    }
 }
 
 impl Batch<'_> {
     fn carry_out(&self, reporter: &Reporter) -> Result<Status, Failure> {
         let count = self.programs.len();
         let cores = || self.options.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
-        let workers = if count > 1 && !self.is_live { cores().min(count) } else { 1 };
+        let workers =
+            if count > 1 && !self.is_live && !self.options.debugging.observes() { cores().min(count) } else { 1 };
         let settings = self.options.rewriting.settings(workers);
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
@@ -147,7 +85,7 @@ impl Batch<'_> {
                     let sender = sender.clone();
                     std::thread::Builder::new()
                         .stack_size(stack_size)
-                        .spawn_scoped(scope, move || self.work(settings, &sender))
+                        .spawn_scoped(scope, move || self.work(settings, &sender, reporter))
                 };
                 spawn(settings.limits.stack_size().max(STACK_SIZE)).or_else(|_| spawn(STACK_SIZE))?;
             }
@@ -155,14 +93,22 @@ impl Batch<'_> {
         })
     }
 
-    fn work(&self, settings: &Settings, results: &mpsc::Sender<(usize, Done)>) {
+    fn work(&self, settings: &Settings, results: &mpsc::Sender<(usize, Done)>, reporter: &Reporter) {
         let mut runners: BTreeMap<usize, Result<Runner, Diagnostics>> = BTreeMap::new();
         loop {
             let index = self.next.fetch_add(1, Ordering::Relaxed);
-            let Some(program) = self.programs.get(index) else { return };
-            let runner = runners
-                .entry(program.language)
-                .or_insert_with(|| self.tasks[&program.language].runner(settings.clone()));
+            let Some(program) = self.programs.get(index) else {
+                let engines = runners.values_mut().flatten().filter_map(Runner::engine);
+                return engines.for_each(|engine| debugging::finish(engine, &self.options.debugging, reporter));
+            };
+            let runner = runners.entry(program.language).or_insert_with(|| {
+                let mut runner = self.tasks[&program.language].runner(settings.clone())?;
+                runner
+                    .engine()
+                    .into_iter()
+                    .for_each(|engine| debugging::start(engine, &self.options.debugging, reporter));
+                Ok(runner)
+            });
             let mut reports = Vec::new();
             let runner = runner.as_mut().map_err(|errors| errors.clone());
             let done = runner.and_then(|runner| self.process(program, runner, &mut reports));
@@ -177,6 +123,8 @@ impl Batch<'_> {
                 ..Done::default()
             });
             done.messages.splice(..0, reports);
+            let engine = runners.get_mut(&program.language).and_then(|runner| runner.as_mut().ok()?.engine());
+            done.messages.extend(engine.filter(|_| self.options.debugging.why).into_iter().flat_map(debugging::why));
             if results.send((index, done)).is_err() {
                 return;
             }

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use meta_env::{Diagnostic, Format, Source, Style, Tree, Workspace};
 
-use super::arguments::{Input, InputFormat, OutputFormat, Rewriting};
+use super::arguments::{Input, InputFormat, OutputFormat, Reduce};
+use super::debugging;
 use super::report::Reporter;
 use super::{Failure, Status};
 
@@ -43,25 +44,20 @@ pub(super) fn parse(
     }
 }
 
-pub(super) fn reduce(
-    workspace: &Workspace,
-    input: &Input,
-    function: Option<&str>,
-    (input_format, format): (InputFormat, OutputFormat),
-    rewriting: &Rewriting,
-    reporter: &Reporter,
-) -> Result<Status, Failure> {
+pub(super) fn reduce(workspace: &Workspace, options: &Reduce, reporter: &Reporter) -> Result<Status, Failure> {
+    let Reduce { input, apply, format, input_format, rewriting, debugging } = options;
     // Taking a large specification apart would only delay the exit.
     let module = ManuallyDrop::new(workspace.load(&input.module)?);
-    let function = function.map(|name| module.function(name, 1)).transpose()?;
+    let function = apply.as_ref().map(|name| module.function(name, 1)).transpose()?;
     let mut reader = ManuallyDrop::new(match (&function, &input.sort) {
         (Some(function), None) => function.reader(0),
         (_, sort) => module.term_reader(sort.as_deref())?,
     });
     let source = input.source()?;
     rewriting.timeout.into_iter().for_each(|limit| end_after(limit, *reporter));
-    let tree = if input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
+    let tree = if *input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
     let mut engine = ManuallyDrop::new(module.engine(rewriting.settings(1))?);
+    debugging::start(&mut engine, debugging, reporter);
     let reduce_and_write = || {
         let (normal, style) = match &function {
             Some(function) => function.apply(&mut engine, vec![tree])?,
@@ -77,7 +73,12 @@ pub(super) fn reduce(
     };
     let outcome = reduce_and_write();
     let reported = reporter.report(&engine.take_reports());
-    Ok(outcome?.max(reported))
+    let status = super::conclude(outcome, reporter).max(reported);
+    if debugging.why {
+        reporter.report(&debugging::why(&mut engine));
+    }
+    debugging::finish(&engine, debugging, reporter);
+    Ok(status)
 }
 
 /// The engine watches the clock itself and can say where it was. This is for a parse or a built-in that takes too long.

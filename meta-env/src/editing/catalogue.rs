@@ -38,6 +38,11 @@ pub(super) fn is_module_file(path: &Path) -> bool {
     path.extension().is_some_and(|extension| ["sdf", "asf", "def"].iter().any(|own| extension == *own))
 }
 
+/// Whether a change to this file can change what other files mean.
+pub fn defines_languages(path: &Path) -> bool {
+    is_module_file(path) || path.ends_with(LANGUAGE_FILE)
+}
+
 impl Session {
     /// The modules, languages and programs in the project's folder, and then the built-in ones.
     pub fn files(&self) -> Vec<File> {

@@ -1,7 +1,6 @@
 //! What stands where in the equations of a module.
 
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use meta_env_asf::{Part, outline};
@@ -66,7 +65,7 @@ impl Index {
 impl Session {
     pub(super) fn index(&self, module: &Module) -> Arc<Index> {
         let (modules, fingerprint) = (module.modules(), module.fingerprint(module.modules().top()));
-        let path = PathBuf::from(modules[modules.top()].place.source.name());
+        let path = module.path().to_owned();
         if let Some((_, known)) =
             lock(&self.shared.indices).get(&path).filter(|(made_from, _)| *made_from == fingerprint)
         {

@@ -21,7 +21,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 
-pub use catalogue::{File, FileKind, ImportGraph};
+pub use catalogue::{File, FileKind, ImportGraph, defines_languages};
 pub use completion::{Completion, CompletionKind};
 pub use highlight::{Class, Highlight};
 pub use running::{Job, Offer, Recording, Run};
@@ -93,6 +93,16 @@ impl Session {
     /// For when a file has been made or deleted. Changes to files are noticed anyway.
     pub fn notice_new_files(&self) {
         self.workspace.forget_modules();
+    }
+
+    /// A file on disk with the text of a built-in one, for an editor to show.
+    pub fn unpack(&self, path: &Path) -> Option<PathBuf> {
+        self.workspace.cache.unpack(path.strip_prefix(crate::LIBRARY).ok()?, self.read(path).ok()?.text())
+    }
+
+    /// The built-in file that `path` is a copy of, if [`Session::unpack`] made it.
+    pub fn packed(&self, path: &Path) -> Option<PathBuf> {
+        Some(Path::new(crate::LIBRARY).join(self.workspace.cache.packed(path)?))
     }
 
     /// The text of any file.

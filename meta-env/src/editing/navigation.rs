@@ -178,7 +178,7 @@ impl Document {
         let mut all = self.session.own_modules();
         let own_module = self.module();
         for modules in own_module.iter().map(crate::Module::modules) {
-            let path = |module: &crate::Module| module.modules()[module.modules().top()].place.source.name().to_owned();
+            let path = |module: &crate::Module| module.path().display().to_string();
             let known: Vec<String> = all.iter().map(path).collect();
             let paths = modules
                 .ids()

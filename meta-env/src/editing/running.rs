@@ -8,6 +8,7 @@ use meta_env_asf::{Console, Engine, Event, Files, Limits, Settings, Step, Tracer
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 
 use super::{Document, lock};
+use crate::language::REPRINT;
 use crate::{Outcome, Task};
 
 /// The name of a term that is typed in, in messages.
@@ -53,8 +54,6 @@ pub struct Offer {
     pub help: String,
     pub action: String,
     pub arguments: Vec<(String, String)>,
-    /// Whether it is one of the choices for the place that was asked about.
-    pub is_local: bool,
 }
 
 impl Document {
@@ -147,45 +146,40 @@ impl Document {
         }
     }
 
-    /// The language's actions that need no arguments, and the choices that apply at `offset`.
-    pub fn offers(&self, offset: usize, job: &Job) -> Vec<Offer> {
+    /// The language's actions that need no arguments, other than those that only list choices.
+    pub fn offers(&self) -> Vec<Offer> {
+        let actions = || self.language.iter().flat_map(|language| &language.actions);
+        let lists_choices = |name: &str| {
+            actions().any(|(_, action)| action.choices.as_ref().is_some_and(|choices| choices.action == name))
+        };
+        let offered =
+            actions().filter(|(name, action)| *name != REPRINT && action.bind(&[]).is_ok() && !lists_choices(name));
+        offered
+            .map(|(name, action)| Offer {
+                title: name.clone(),
+                help: action.help.clone(),
+                action: name.clone(),
+                arguments: Vec::new(),
+            })
+            .collect()
+    }
+
+    /// The actions with `choices`, once for each value that fits at `offset`.
+    pub fn choices_at(&self, offset: usize, job: &Job) -> Vec<Offer> {
         let position = self.source.position(offset);
         let here = [("line", position.line), ("column", position.column)]
             .map(|(name, value)| (name.to_owned(), value.to_string()));
+        let actions = self.language.iter().flat_map(|language| &language.actions);
         let mut offers = Vec::new();
-        for (name, action) in self
-            .language
-            .iter()
-            .flat_map(|language| &language.actions)
-            .filter(|(name, _)| *name != crate::language::REPRINT)
-        {
-            let offer = |title: &str, help: &str, arguments: Vec<(String, String)>| Offer {
-                title: title.to_owned(),
-                help: help.trim().to_owned(),
-                action: name.clone(),
-                is_local: !arguments.is_empty(),
-                arguments,
-            };
-            if let Some(choices) = &action.choices {
-                let listed = self.run(&choices.action, &here, &Job { may_write: false, ..job.clone() }).output;
-                for (value, help) in listed.lines().filter_map(|line| line.trim().split_once(char::is_whitespace)) {
-                    let value = value.trim_end_matches(':');
-                    offers.push(offer(
-                        value,
-                        help,
-                        [&[(choices.parameter.clone(), value.to_owned())], &here[..]].concat(),
-                    ));
-                }
-            } else if action.bind(&[]).is_ok() && !self.lists_choices(name) {
-                offers.push(offer(name, &action.help, Vec::new()));
+        for (name, choices) in actions.filter_map(|(name, action)| Some((name, action.choices.as_ref()?))) {
+            let listed = self.run(&choices.action, &here, &Job { may_write: false, ..job.clone() }).output;
+            for (value, help) in listed.lines().filter_map(|line| line.trim().split_once(char::is_whitespace)) {
+                let value = value.trim_end_matches(':').to_owned();
+                let arguments = [&[(choices.parameter.clone(), value.clone())], &here[..]].concat();
+                offers.push(Offer { title: value, help: help.trim().to_owned(), action: name.clone(), arguments });
             }
         }
         offers
-    }
-
-    fn lists_choices(&self, name: &str) -> bool {
-        let actions = self.language.iter().flat_map(|language| language.actions.values());
-        actions.filter_map(|action| action.choices.as_ref()).any(|choices| choices.action == name)
     }
 }
 

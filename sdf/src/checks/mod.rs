@@ -1,8 +1,11 @@
 //! Finds likely mistakes in a grammar. None of them keeps it from being used.
 
+mod ambiguity;
 mod productions;
 mod sorts;
 mod tokens;
+
+pub use ambiguity::check_ambiguity;
 
 use crate::grammar::{Grammar, GrammarBuilder};
 use crate::modules::{ModuleId, Modules, Scope};

@@ -1,0 +1,41 @@
+//! The man page and the shell completions, both made from the command line's grammar.
+
+use std::io::Write;
+
+use clap::CommandFactory;
+use clap_mangen::Man;
+
+use super::arguments::CommandLine;
+use super::{Failure, Status};
+
+pub(super) fn completions(shell: clap_complete::Shell) -> Result<Status, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "meta-env", &mut script);
+    std::io::stdout().write_all(&script)?;
+    Ok(Status::Done)
+}
+
+/// One page, with a section for each command.
+pub(super) fn man_page() -> Result<Status, Failure> {
+    let (mut program, mut out) = (CommandLine::command().disable_help_subcommand(true), std::io::stdout().lock());
+    let page = Man::new(program.clone());
+    page.render_title(&mut out)?;
+    page.render_name_section(&mut out)?;
+    page.render_synopsis_section(&mut out)?;
+    page.render_options_section(&mut out)?;
+    for command in program.get_subcommands_mut() {
+        let (name, about) =
+            (command.get_name().to_owned(), command.get_about().map(ToString::to_string).unwrap_or_default());
+        let (page, mut sections) =
+            (Man::new(command.clone().bin_name(format!("meta-env {name}")).disable_help_flag(true)), Vec::new());
+        page.render_synopsis_section(&mut sections)?;
+        page.render_options_section(&mut sections)?;
+        let sections = String::from_utf8_lossy(&sections).replace(".SH ", ".SS ");
+        write!(out, ".SH \"meta\\-env {name}\"\n{about}.\n{sections}")?;
+    }
+    writeln!(
+        out,
+        ".SH \"EXIT STATUS\"\n0 if done, 1 for a fault in the input or the specification, 2 for wrong use, 3 if a limit was reached."
+    )?;
+    Ok(Status::Done)
+}

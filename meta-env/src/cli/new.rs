@@ -1,0 +1,41 @@
+//! `new`: a project from the template.
+
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+use meta_env::Diagnostic;
+
+use super::report::Reporter;
+use super::{Failure, Status};
+
+static TEMPLATE: Dir = include_dir!("$CARGO_MANIFEST_DIR/template");
+/// The template is a working language of this name.
+const PLACEHOLDER: &str = "mylanguage";
+
+pub(super) fn create(folder: &Path, reporter: &Reporter) -> Result<Status, Failure> {
+    let name = folder.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    if !name.starts_with(char::is_alphabetic)
+        || !name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_')
+        || ["sdf", "asf", "def", "toml", "md"].contains(&name.to_lowercase().as_str())
+    {
+        let error = Diagnostic::error(format!("{} is no name for a language", folder.display()));
+        return Err(Failure::WrongUse(
+            error.note("it becomes a file extension: use letters, digits, - and _, and start with a letter"),
+        ));
+    }
+    if folder.exists() && folder.read_dir().map_or(true, |mut entries| entries.next().is_some()) {
+        return Err(Diagnostic::error(format!("{} exists already", folder.display()))
+            .note("choose another name")
+            .into());
+    }
+    for file in TEMPLATE.files().chain(TEMPLATE.dirs().flat_map(Dir::files)) {
+        let path = folder.join(file.path().to_string_lossy().replace(PLACEHOLDER, name));
+        let text = file.contents_utf8().unwrap_or_default().replace(PLACEHOLDER, name);
+        let written =
+            std::fs::create_dir_all(path.parent().unwrap_or(folder)).and_then(|()| std::fs::write(&path, text));
+        written.map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))?;
+    }
+    let folder = folder.display();
+    reporter.summary(&format!("Made {folder}. Try:\n  cd {folder}\n  meta-env test\n  meta-env run eval examples/area.{name}\n  meta-env serve"));
+    Ok(Status::Done)
+}

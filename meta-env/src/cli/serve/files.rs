@@ -1,0 +1,120 @@
+//! The files that the workbench reads and writes: built-in ones, and those inside the workspace.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use meta_env::editing::Session;
+use meta_env::{LIBRARY, Source, confine};
+use serde_json::{Value, json};
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::Refusal;
+use crate::cli::destination;
+
+/// Held from comparing a file's version until it is written.
+static SAVING: Mutex<()> = Mutex::new(());
+
+/// The page names a file from the project's folder, unless it is built in or in another folder of the workspace.
+pub(super) fn name(session: &Session, path: &Path) -> String {
+    path.strip_prefix(session.root()).unwrap_or(path).to_string_lossy().replace('\\', "/")
+}
+
+pub(super) fn resolve(session: &Session, name: &str) -> Result<PathBuf, Refusal> {
+    let path = Path::new(name);
+    if path.starts_with(LIBRARY) && path.components().all(|part| matches!(part, Component::Normal(_))) {
+        return Ok(path.to_owned());
+    }
+    let whole = session.root().join(path);
+    let is_inside = session.workspace().folders().any(|folder| confine(folder, &whole).is_some());
+    let is_plain = !path.components().any(|part| part == Component::ParentDir);
+    Some(whole)
+        .filter(|_| is_inside && is_plain)
+        .ok_or_else(|| Refusal(403, format!("{name} lies outside the workspace")))
+}
+
+/// Where `path` really is, if it may be written.
+fn writable(session: &Session, path: &Path) -> Option<PathBuf> {
+    let real = confine(session.root(), path).filter(|_| !path.starts_with(LIBRARY))?;
+    // Hidden folders hold what other tools run, such as the hooks of version control.
+    let is_hidden = real.strip_prefix(session.root()).ok()?.iter().any(|part| part.to_string_lossy().starts_with('.'));
+    (!is_hidden).then_some(real)
+}
+
+fn version(bytes: &[u8]) -> String {
+    format!("{:032x}", xxh3_128(bytes))
+}
+
+fn on_disk(path: &Path) -> Result<Option<Vec<u8>>, Refusal> {
+    match path.metadata() {
+        Err(_) => Ok(None),
+        Ok(file) if !file.is_file() || file.len() > super::LARGEST_REQUEST => {
+            Err(Refusal(400, format!("{} cannot be edited here", path.display())))
+        }
+        Ok(_) => std::fs::read(path)
+            .map(Some)
+            .map_err(|error| Refusal(400, format!("cannot read {}: {error}", path.display()))),
+    }
+}
+
+pub(super) fn read(session: &Session, path: &Path) -> Result<Value, Refusal> {
+    let missing = || Refusal(404, format!("there is no file {}", name(session, path)));
+    if path.starts_with(LIBRARY) {
+        return Ok(
+            json!({"text": session.read(path).map_err(|_| missing())?.text(), "version": null, "canSave": false}),
+        );
+    }
+    let bytes = on_disk(path)?.ok_or_else(missing)?;
+    let version = version(&bytes);
+    let source = Source::decode("", bytes, None).map_err(|error| Refusal(400, error.message))?;
+    Ok(
+        json!({"text": source.text().replace("\r\n", "\n"), "version": version, "canSave": writable(session, path).is_some()}),
+    )
+}
+
+/// `expected` is the version that was read, or `None` for a new file. The file keeps its encoding and its line ends.
+pub(super) fn write(session: &Session, path: &Path, text: &str, expected: Option<&str>) -> Result<Value, Refusal> {
+    let name = name(session, path);
+    let real =
+        writable(session, path).ok_or_else(|| Refusal(403, format!("{name} cannot be saved from the workbench")))?;
+    let _saving = SAVING.lock().unwrap_or_else(PoisonError::into_inner);
+    let old = on_disk(&real)?;
+    if old.as_deref().map(version).as_deref() != expected {
+        return Err(Refusal(
+            409,
+            format!("{name} {}", if expected.is_some() { "has changed on disk" } else { "exists already" }),
+        ));
+    }
+    let failed = |error: meta_env::Diagnostic| Refusal(400, error.message);
+    let bytes = match old {
+        Some(old) => {
+            let old = Source::decode(&name, old, None).map_err(failed)?;
+            let bytes = old.encoding().encode(with_line_ends_of(&old, text)).map_err(failed)?;
+            destination::replace(&real, &real, &bytes).map(|()| bytes).map_err(failed)?
+        }
+        None => {
+            let create = || {
+                std::fs::create_dir_all(real.parent().unwrap_or(&real))?;
+                std::io::Write::write_all(&mut std::fs::File::create_new(&real)?, text.as_bytes())
+            };
+            create().map_err(|error| Refusal(400, format!("cannot write {name}: {error}")))?;
+            session.notice_new_files();
+            text.into()
+        }
+    };
+    Ok(json!({"version": version(&bytes)}))
+}
+
+/// A line that has not changed keeps its own end, and a new one gets the file's first.
+fn with_line_ends_of(old: &Source, text: &str) -> String {
+    let olds: Vec<&str> = old.text().split_inclusive('\n').collect();
+    let plain: Vec<String> = olds.iter().map(|line| line.replace("\r\n", "\n")).collect();
+    let mut lines: Vec<String> = text.split_inclusive('\n').map(str::to_owned).collect();
+    let edits = similar::capture_diff_slices(similar::Algorithm::Patience, &plain, &lines);
+    lines.iter_mut().for_each(|line| *line = line.replace('\n', old.line_end()));
+    for (_, from, to) in
+        edits.iter().map(|edit| edit.as_tag_tuple()).filter(|(tag, ..)| *tag == similar::DiffTag::Equal)
+    {
+        from.zip(to).for_each(|(from, to)| olds[from].clone_into(&mut lines[to]));
+    }
+    lines.concat()
+}

@@ -1,0 +1,87 @@
+//! The model's answers as JSON. `web/src/api.ts` has their types.
+
+use meta_env::editing::{Document, Offer, Recording, Run, Session, TreeNode};
+use meta_env::{Diagnostic, Language, Place, Source};
+use serde_json::{Value, json};
+
+use super::files::name;
+use crate::cli::positions::{self, Walker};
+
+pub(super) fn place(session: &Session, place: &Place) -> Value {
+    json!({"path": name(session, place.source.name().as_ref()), "range": positions::range(&place.source, &place.range)})
+}
+
+/// With the line that each starts on.
+pub(super) fn places(session: &Session, places: &[Place]) -> Value {
+    let with_line = |own: &Place| {
+        let line = own.source.text()[own.source.line_around(own.range.start)].trim();
+        json!({"place": place(session, own), "line": &line[..line.floor_char_boundary(200)]})
+    };
+    places.iter().map(with_line).collect()
+}
+
+pub(super) fn messages(session: &Session, messages: &[Diagnostic]) -> Value {
+    let message = |message: &Diagnostic| {
+        let labels: Vec<Value> = message
+            .labels
+            .iter()
+            .map(|label| json!({"place": place(session, &label.place), "text": label.text}))
+            .collect();
+        json!({"severity": format!("{:?}", message.severity).to_lowercase(), "message": message.message, "labels": labels, "notes": message.notes})
+    };
+    messages.iter().map(message).collect()
+}
+
+pub(super) fn language(language: &Language) -> Value {
+    let action = |(name, action): (&String, &meta_env::Action)| {
+        let parameters: Vec<Value> = action
+            .parameters
+            .iter()
+            .map(|own| json!({"name": own.name, "help": own.help, "default": own.default}))
+            .collect();
+        let choices =
+            action.choices.as_ref().map(|choices| json!({"parameter": choices.parameter, "action": choices.action}));
+        json!({"name": name, "help": action.help, "result": action.result, "parameters": parameters, "choices": choices})
+    };
+    json!({"name": language.name, "extensions": language.extensions, "actions": language.actions.iter().map(action).collect::<Vec<_>>()})
+}
+
+/// As few bytes as will do, since a program has a highlight for every token.
+pub(super) fn highlights(document: &Document) -> Value {
+    let mut walker = Walker::new(document.source());
+    let highlight = |own: meta_env::editing::Highlight| {
+        let (start, end) = (walker.at(own.range.start), walker.at(own.range.end));
+        json!([start.line, start.character, end.line, end.character, own.class])
+    };
+    document.highlights().into_iter().map(highlight).collect()
+}
+
+pub(super) fn run(session: &Session, run: &Run) -> Value {
+    json!({"output": run.output, "newText": run.new_text, "messages": messages(session, &run.messages)})
+}
+
+pub(super) fn offer(offer: &Offer) -> Value {
+    let arguments: serde_json::Map<String, Value> =
+        offer.arguments.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+    json!({"title": offer.title, "help": offer.help, "action": offer.action, "arguments": arguments})
+}
+
+pub(super) fn tree(source: &Source, nodes: &[TreeNode]) -> Value {
+    let node = |node: &TreeNode| json!({"parent": node.parent, "kind": node.kind, "sort": node.sort, "detail": node.detail, "range": positions::range(source, &node.range)});
+    nodes.iter().map(node).collect()
+}
+
+pub(super) fn recording(session: &Session, recording: &Recording) -> Value {
+    let step = |(step, result): &(meta_env::Step, Option<String>)| {
+        let indent = &step.equation.source.text()
+            [step.equation.source.line_around(step.equation.range.start).start..step.equation.range.start];
+        json!({
+            "depth": step.depth, "tag": step.tag, "redex": step.redex, "bindings": step.bindings, "result": result,
+            "equation": place(session, &step.equation),
+            "text": format!("{}{}", if indent.trim().is_empty() { indent } else { "" }, step.equation.text()),
+            "conditions": step.conditions.iter().map(Place::text).collect::<Vec<_>>(),
+            "argument": step.argument.as_ref().map(|argument| place(session, argument)),
+        })
+    };
+    json!({"steps": recording.steps.iter().map(step).collect::<Vec<_>>(), "run": run(session, &recording.run)})
+}

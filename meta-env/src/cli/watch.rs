@@ -1,0 +1,71 @@
+//! `--watch`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use meta_env::{Diagnostic, Workspace};
+use notify::{Event, RecursiveMode, Watcher};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::report::Reporter;
+use super::{Failure, Status, conclude};
+
+/// An editor saves a file in several steps.
+const SETTLING: Duration = Duration::from_millis(80);
+
+/// Runs `command`, and again whenever a module, a language or a program changes in the workspace or at `paths`.
+pub(super) fn repeat(
+    workspace: &Workspace,
+    paths: &[PathBuf],
+    command: &dyn Fn() -> Result<Status, Failure>,
+    reporter: &Reporter,
+) -> Result<Status, Failure> {
+    let cannot_watch = |error: notify::Error| Diagnostic::error(format!("cannot watch the files: {error}"));
+    let (sender, events) = mpsc::channel::<notify::Result<Event>>();
+    let mut watcher = notify::recommended_watcher(sender).map_err(cannot_watch)?;
+    let named: Vec<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let folders = workspace.folders().filter_map(|folder| Path::new(".").join(folder).canonicalize().ok());
+    // A file that is saved is often replaced, and a watch on the file itself would end with it.
+    let around = named.iter().filter_map(|path| if path.is_dir() { Some(path.as_path()) } else { path.parent() });
+    for folder in folders.chain(around.map(Path::to_owned)) {
+        watcher.watch(&folder, RecursiveMode::Recursive).map_err(cannot_watch)?;
+    }
+    let mut seen: BTreeMap<PathBuf, Option<u64>> = BTreeMap::new();
+    loop {
+        let status = match command() {
+            wrong @ Err(Failure::WrongUse(_)) if seen.is_empty() => return wrong,
+            outcome => conclude(outcome, reporter),
+        };
+        reporter.summary(if status == Status::Done {
+            "-- done; waiting for a change"
+        } else {
+            "-- failed; waiting for a change"
+        });
+        let languages = workspace.languages().unwrap_or_default();
+        let matters = |path: &PathBuf| {
+            let is_module =
+                path.extension().is_some_and(|own| ["sdf", "asf", "def", "toml"].iter().any(|known| own == *known));
+            is_module || named.contains(path) || languages.iter().any(|language| language.claims(path))
+        };
+        // What the command itself writes comes back here, and ends the round after it, when the contents are the same.
+        let mut has_changed = |path: &PathBuf| {
+            let contents = std::fs::read(path).ok().map(|bytes| xxh3_64(&bytes));
+            seen.insert(path.clone(), contents) != Some(contents)
+        };
+        let changed = loop {
+            let Ok(first) = events.recv() else { return Ok(status) };
+            let all: Vec<Event> = std::iter::once(first)
+                .chain(std::iter::from_fn(|| events.recv_timeout(SETTLING).ok()))
+                .flatten()
+                .collect();
+            let touched = all.into_iter().filter(|event| !event.kind.is_access()).flat_map(|event| event.paths);
+            let changed: Vec<PathBuf> = touched.filter(matters).filter(&mut has_changed).collect();
+            if let Some(first) = changed.into_iter().next() {
+                break first;
+            }
+        };
+        reporter.summary(&super::report::printable(&format!("-- {} has changed", changed.display())));
+    }
+}
