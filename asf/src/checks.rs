@@ -64,7 +64,7 @@ fn unused_bindings(modules: &Modules, module: ModuleId, equation: &Equation) -> 
         let (Operator::Match, Pattern::Variable { id, .. }) = (condition.operator, condition.left.unspliced()) else {
             return None;
         };
-        let variable = &equation.variables[id.index()];
+        let variable = &equation.written.variables[id.index()];
         let [only] = &variable.uses[..] else { return None };
         let warning = Diagnostic::warning(format!("unused variable binding: {} is never used", variable.name));
         Some(warning.at(source.place(only.clone()), "").note("use it, or remove the condition"))

@@ -1,15 +1,13 @@
 //! Equations as one module has them: over that module's symbols, before any renaming.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use meta_env_sdf::index_type;
 use meta_env_sdf::syntax::{Signature, Symbol};
 use serde::{Deserialize, Serialize};
 
-index_type!(
-    #[derive(Serialize, Deserialize)]
-    pub VariableId
-);
+index_type!(pub VariableId);
 
 /// The equations and tests of one module.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -37,13 +35,19 @@ pub(crate) struct Equation {
     /// Which of the module's equation texts it stands in, and where its tag is there.
     pub text: usize,
     pub range: Range<usize>,
+    pub written: Arc<Spelt>,
+    pub conditions: Vec<Relation>,
+    pub claim: Relation,
+}
+
+/// What only messages need of an equation.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Spelt {
     /// Where all of it stands, where its left side, and where each condition.
     pub extent: Range<usize>,
     pub left_range: Range<usize>,
     pub condition_ranges: Vec<Range<usize>>,
     pub variables: Vec<Variable>,
-    pub conditions: Vec<Relation>,
-    pub claim: Relation,
 }
 
 impl Equation {

@@ -4,8 +4,9 @@ use indexmap::IndexSet;
 use meta_env_sdf::grammar::{Grammar, GrammarBuilder, ProductionId, SymbolId};
 use meta_env_sdf::syntax::{Attribute, Signature, Symbol};
 use meta_env_sdf::text::Diagnostic;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Strategy {
     pub transforms: bool,
     pub accumulates: bool,

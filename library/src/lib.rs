@@ -1,6 +1,9 @@
 //! The modules and languages that are built into the program.
 
-use include_dir::{Dir, DirEntry, include_dir};
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use include_dir::{Dir, DirEntry, File, include_dir};
 
 static FOLDERS: [(&str, Dir); 4] = [
     ("basic", include_dir!("$CARGO_MANIFEST_DIR/basic")),
@@ -9,10 +12,22 @@ static FOLDERS: [(&str, Dir); 4] = [
     ("utilities", include_dir!("$CARGO_MANIFEST_DIR/utilities")),
 ];
 
+/// By path. Asking a folder for a file would go through all that it holds.
+static FILES: LazyLock<BTreeMap<String, &File>> = LazyLock::new(|| {
+    let mut files = BTreeMap::new();
+    for (top, folder) in &FOLDERS {
+        let mut entries: Vec<&DirEntry> = folder.entries().iter().collect();
+        while let Some(entry) = entries.pop() {
+            entries.extend(entry.children());
+            files.extend(entry.as_file().map(|file| (format!("{top}/{}", file.path().to_string_lossy()), file)));
+        }
+    }
+    files
+});
+
 /// The text of the file at `path`, such as `basic/Booleans.sdf`.
 pub fn file(path: &str) -> Option<&'static str> {
-    let (top, rest) = path.split_once('/')?;
-    FOLDERS.iter().find(|(name, _)| *name == top)?.1.get_file(rest)?.contents_utf8()
+    FILES.get(path)?.contents_utf8()
 }
 
 /// The paths of the folders in `languages`.
@@ -23,14 +38,5 @@ pub fn languages() -> impl Iterator<Item = String> {
 
 /// The paths of all files.
 pub fn paths() -> Vec<String> {
-    let mut paths = Vec::new();
-    for (top, folder) in &FOLDERS {
-        let mut entries: Vec<&DirEntry> = folder.entries().iter().collect();
-        while let Some(entry) = entries.pop() {
-            entries.extend(entry.children());
-            paths.extend(entry.as_file().map(|file| format!("{top}/{}", file.path().display())));
-        }
-    }
-    paths.sort_unstable();
-    paths
+    FILES.keys().cloned().collect()
 }

@@ -1,16 +1,18 @@
 //! Stand-alone executables: a copy of this program, with a language behind its end.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use meta_env_asf::Equations;
+use meta_env_sdf::modules::ModuleFiles;
 use meta_env_sdf::text::{Diagnostic, Diagnostics};
 use serde::{Deserialize, Serialize};
 
 use crate::cache::Cache;
+use crate::language::LANGUAGE_FILE;
+use crate::prepared::Request;
 use crate::workspace::is_built_in;
 use crate::{Language, Workspace};
 
@@ -19,7 +21,7 @@ const MARK: &[u8; 16] = b"meta-env bundle\n";
 /// The folder that a bundle's files seem to be in.
 const FOLDER: &str = "<built in>";
 
-/// A language with all its modules, their equations already read.
+/// A language with all its modules, read and linked.
 #[derive(Serialize, Deserialize)]
 pub struct Bundle {
     pub language: String,
@@ -27,34 +29,38 @@ pub struct Bundle {
     pub action: Option<String>,
     files: BTreeMap<String, String>,
     extensions: Vec<String>,
-    equations: Vec<(u128, Arc<Equations>)>,
+    /// Entries for the cache, each with its length. Their bytes follow the rest.
+    entries: Vec<(u128, usize)>,
+    #[serde(skip)]
+    bytes: Vec<u8>,
 }
 
 impl Bundle {
     pub fn new(workspace: &Workspace, language: &Language, action: Option<&str>) -> Result<Bundle, Diagnostics> {
-        let workspace = language.workspace(workspace);
         let actions = match action {
             Some(name) => vec![language.action(name)?],
             None => language.actions.values().collect(),
         };
-        let mut files = BTreeMap::from([(crate::language::LANGUAGE_FILE.to_owned(), language.text().to_owned())]);
-        let mut equations = BTreeMap::new();
-        for name in actions.iter().filter_map(|action| action.module.as_ref()).chain([&language.syntax.module]) {
-            let module = workspace.load_extended(name)?;
-            module.specification()?;
-            equations.extend(module.read_equations()?);
-            let modules = module.modules();
-            for id in modules.ids().filter(|&id| workspace.has(modules[id].place.source.name().as_ref())) {
-                let (own, name) = (&modules[id], if id == modules.top() { name } else { modules.name_as_imported(id) });
-                let sources = std::iter::once(&own.text).chain(&own.equations).map(|text| &text.source);
-                for source in sources.filter(|source| !is_built_in(source.name().as_ref())) {
-                    let extension = if Arc::ptr_eq(source, &own.text.source) { "sdf" } else { "asf" };
-                    files.insert(format!("{name}.{extension}"), source.text().to_owned());
-                }
+        let files = BTreeMap::from([(LANGUAGE_FILE.to_owned(), language.text().to_owned())]);
+        let (extensions, (entries, bytes)) = (workspace.extensions().to_vec(), Default::default());
+        let mut bundle = Bundle { language: language.name.clone(), action: action.map(str::to_owned), files, extensions, entries, bytes };
+        let mut made = Vec::new();
+        for action in actions {
+            let (entry, modules) = Request::new(workspace, language, action).entry()?;
+            for (name, ModuleFiles { sdf, asf }) in modules.iter().flat_map(|module| module.files(&language.workspace(workspace))) {
+                let own = [("sdf", Some(sdf)), ("asf", asf)].into_iter().filter_map(|(extension, source)| Some((extension, source?)));
+                let own = own.filter(|(_, source)| !is_built_in(source.name().as_ref()));
+                bundle.files.extend(own.map(|(extension, source)| (format!("{name}.{extension}"), source.text().to_owned())));
             }
+            made.extend(entry.map(|entry| (action, entry)));
         }
-        let (extensions, equations) = (workspace.extensions().to_vec(), equations.into_iter().collect());
-        Ok(Bundle { language: language.name.clone(), action: action.map(str::to_owned), files, extensions, equations })
+        // An entry goes by the folders that it is asked for with, so its key is that of the finished executable.
+        let own = bundle.workspace(Cache::default())?;
+        let own_language = own.languages()?.swap_remove(0);
+        let entries: BTreeMap<u128, Vec<u8>> = made.into_iter().map(|(action, entry)| (Request::new(&own, &own_language, action).key(), entry)).collect();
+        bundle.entries = entries.iter().map(|(key, entry)| (*key, entry.len())).collect();
+        bundle.bytes = entries.into_values().flatten().collect();
+        Ok(bundle)
     }
 
     /// The bundle behind the running program, if it has one.
@@ -67,7 +73,8 @@ impl Bundle {
         program.seek(SeekFrom::Start(end.checked_sub(length)?)).ok()?;
         let mut bytes = Vec::new();
         program.take(length).read_to_end(&mut bytes).ok()?;
-        postcard::from_bytes(&bytes).ok()
+        let (bundle, rest): (Bundle, _) = postcard::take_from_bytes(&bytes).ok()?;
+        Some(Bundle { bytes: rest.to_vec(), ..bundle })
     }
 
     /// Writes the executable, all at once or not at all.
@@ -77,7 +84,7 @@ impl Bundle {
             let mut copy =
                 tempfile::NamedTempFile::new_in(crate::workspace::or_current(target.parent().unwrap_or(target)))?;
             io::copy(&mut program, &mut copy)?;
-            let bytes = postcard::to_stdvec(self).map_err(io::Error::other)?;
+            let bytes = [&postcard::to_stdvec(self).map_err(io::Error::other)?[..], &self.bytes].concat();
             copy.write_all(&[&bytes, &(bytes.len() as u64).to_le_bytes()[..], MARK].concat())?;
             copy.as_file().set_permissions(program.metadata()?.permissions())?;
             copy.persist(target).map(drop).map_err(|fault| fault.error)
@@ -85,11 +92,16 @@ impl Bundle {
         write().map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", target.display())))
     }
 
-    /// A workspace that needs no files and no cache.
-    pub fn into_workspace(self) -> Result<Workspace, Diagnostics> {
-        let place = |(name, text): (String, String)| (Path::new(FOLDER).join(name), Arc::from(text));
-        let files: HashMap<PathBuf, Arc<str>> = self.files.into_iter().map(place).collect();
-        let workspace = Workspace::of_files(FOLDER, files, Cache::holding(self.equations));
+    /// A workspace that needs no files and no cache. Its memory is never given back.
+    pub fn into_workspace(mut self) -> Result<Workspace, Diagnostics> {
+        let mut rest: &'static [u8] = std::mem::take(&mut self.bytes).leak();
+        let entries = self.entries.iter().filter_map(|&(key, length)| Some((key, rest.split_off(..length)?))).collect();
+        self.workspace(Cache::holding(entries))
+    }
+
+    fn workspace(&self, cache: Cache) -> Result<Workspace, Diagnostics> {
+        let place = |(name, text): (&String, &String)| (Path::new(FOLDER).join(name), Arc::from(text.as_str()));
+        let workspace = Workspace::of_files(FOLDER, self.files.iter().map(place).collect(), cache);
         self.extensions.iter().try_fold(workspace, |so_far, module| so_far.extended_with(module))
     }
 }

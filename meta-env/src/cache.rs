@@ -1,8 +1,9 @@
-//! Keeps each module's equations as they were read, since parsing them is most of the cost of starting.
+//! Keeps what takes long to make from modules: their parsed SDF, their parsed equations, and linked actions.
 //!
-//! An entry is named by a hash of all that it depends on, and starts with a hash of its own contents. Anything that
-//! goes wrong with the cache only costs the time to read the equations again.
+//! An entry starts with a hash of its own contents. Anything that goes wrong with the cache only costs the time to make
+//! the entry again.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -10,24 +11,31 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, UNIX_EPOCH};
 
 use meta_env_asf::Equations;
+use meta_env_sdf::reader::read_modules;
+use meta_env_sdf::syntax::Module;
+use meta_env_sdf::text::{Diagnostic, Source, with_sources};
 use xxhash_rust::xxh3::xxh3_128;
 
 /// What has not been written for this long is removed when a new build makes its folder.
 const KEPT_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
-const UNPACKED: &str = "library";
 const BUILD_PREFIX: &str = "build-";
-
+const UNPACKED: &str = "library";
 /// An editor makes a new version of a module at every key, so the memory is emptied now and then.
 const MOST_IN_MEMORY: usize = 4000;
+/// SDF of fewer bytes is parsed as quickly as an entry is read.
+const SHORT_MODULE: usize = 400;
 
 pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+type Memory = HashMap<u128, Arc<Equations>>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Cache {
     /// The folder for this build of the program.
     folder: Option<PathBuf>,
     is_read_only: bool,
-    memory: Option<Arc<Mutex<HashMap<u128, Arc<Equations>>>>>,
+    /// The entries that a stand-alone executable brings.
+    built_in: Arc<HashMap<u128, &'static [u8]>>,
+    memory: Option<Arc<Mutex<Memory>>>,
     pub progress: Option<Progress>,
 }
 
@@ -42,11 +50,11 @@ impl Cache {
     }
 
     /// One without a folder.
-    pub fn holding(entries: Vec<(u128, Arc<Equations>)>) -> Cache {
-        Cache { memory: Some(Arc::new(Mutex::new(entries.into_iter().collect()))), ..Cache::default() }
+    pub fn holding(entries: HashMap<u128, &'static [u8]>) -> Cache {
+        Cache { built_in: Arc::new(entries), ..Cache::default() }
     }
 
-    /// The same, with its entries also kept in memory.
+    /// The same, with equations also kept in memory.
     pub fn remembering(&self) -> Cache {
         Cache { memory: Some(Arc::default()), ..self.clone() }
     }
@@ -58,6 +66,64 @@ impl Cache {
 
     pub fn with_progress(&self, progress: Progress) -> Cache {
         Cache { progress: Some(progress), ..self.clone() }
+    }
+
+    pub fn entry(&self, key: u128) -> Option<Cow<'static, [u8]>> {
+        if let Some(&bytes) = self.built_in.get(&key) {
+            return Some(bytes.into());
+        }
+        let mut bytes = std::fs::read(self.folder.as_ref()?.join(format!("{key:032x}"))).ok()?;
+        let (checksum, contents) = bytes.split_first_chunk()?;
+        (u128::from_le_bytes(*checksum) == xxh3_128(contents)).then(|| bytes.split_off(size_of::<u128>()).into())
+    }
+
+    pub fn keep(&self, key: u128, contents: &[u8]) {
+        let write = |folder: &PathBuf| {
+            if !folder.is_dir() {
+                std::fs::create_dir_all(folder).ok()?;
+                remove_old_builds(folder.parent()?);
+            }
+            let mut file = tempfile::NamedTempFile::new_in(folder).ok()?;
+            file.write_all(&[&xxh3_128(contents).to_le_bytes()[..], contents].concat()).ok()?;
+            file.persist(folder.join(format!("{key:032x}"))).ok()
+        };
+        self.folder.as_ref().filter(|_| !self.is_read_only).and_then(write);
+    }
+
+    pub fn modules(&self, sdf: &Arc<Source>) -> Result<Vec<Module>, Diagnostic> {
+        if self.folder.is_none() || sdf.text().len() < SHORT_MODULE {
+            return read_modules(sdf);
+        }
+        let key = xxh3_128(sdf.text().as_bytes());
+        with_sources(std::slice::from_ref(sdf), || match self.entry(key).and_then(|bytes| postcard::from_bytes(&bytes).ok()) {
+            Some(known) => Ok(known),
+            None => read_modules(sdf).inspect(|read| postcard::to_stdvec(read).iter().for_each(|bytes| self.keep(key, bytes))),
+        })
+    }
+
+    pub fn equations(&self, key: u128) -> Option<Arc<Equations>> {
+        let remembered = self.memory().and_then(|memory| memory.get(&key).cloned());
+        remembered.or_else(|| Some(self.remember(key, postcard::from_bytes(&self.entry(key)?).ok()?)))
+    }
+
+    pub fn keep_equations(&self, key: u128, equations: Equations) -> Arc<Equations> {
+        postcard::to_stdvec(&equations).iter().for_each(|bytes| self.keep(key, bytes));
+        self.remember(key, equations)
+    }
+
+    fn memory(&self) -> Option<MutexGuard<'_, Memory>> {
+        Some(self.memory.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn remember(&self, key: u128, equations: Equations) -> Arc<Equations> {
+        let equations = Arc::new(equations);
+        if let Some(mut memory) = self.memory() {
+            if memory.len() >= MOST_IN_MEMORY {
+                memory.clear();
+            }
+            memory.insert(key, equations.clone());
+        }
+        equations
     }
 
     /// Writes a read-only copy of the library's file at `path`, and gives its place.
@@ -76,56 +142,12 @@ impl Cache {
     pub fn packed<'a>(&self, copy: &'a Path) -> Option<&'a Path> {
         copy.strip_prefix(self.folder.as_ref()?.join(UNPACKED).canonicalize().ok()?).ok()
     }
-
-    fn memory(&self) -> Option<MutexGuard<'_, HashMap<u128, Arc<Equations>>>> {
-        Some(self.memory.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    pub fn get(&self, key: u128) -> Option<Arc<Equations>> {
-        let remembered = self.memory().and_then(|memory| memory.get(&key).cloned());
-        remembered.or_else(|| Some(self.remember(key, load(&self.folder.as_ref()?.join(format!("{key:032x}")))?)))
-    }
-
-    pub fn put(&self, key: u128, equations: Equations) -> Arc<Equations> {
-        if let Some(folder) = self.folder.as_ref().filter(|_| !self.is_read_only) {
-            let _ = store(folder, &folder.join(format!("{key:032x}")), &equations);
-        }
-        self.remember(key, equations)
-    }
-
-    fn remember(&self, key: u128, equations: Equations) -> Arc<Equations> {
-        let equations = Arc::new(equations);
-        if let Some(mut memory) = self.memory() {
-            if memory.len() >= MOST_IN_MEMORY {
-                memory.clear();
-            }
-            memory.insert(key, equations.clone());
-        }
-        equations
-    }
 }
 
 fn build_name() -> Option<String> {
     let program = std::env::current_exe().and_then(std::fs::metadata).ok()?;
     let changed = program.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
     Some(format!("{BUILD_PREFIX}{}-{:x}-{:x}", env!("CARGO_PKG_VERSION"), program.len(), changed.as_nanos()))
-}
-
-fn load(path: &Path) -> Option<Equations> {
-    let bytes = std::fs::read(path).ok()?;
-    let (checksum, contents) = bytes.split_first_chunk()?;
-    (u128::from_le_bytes(*checksum) == xxh3_128(contents)).then(|| postcard::from_bytes(contents).ok())?
-}
-
-fn store(folder: &Path, path: &Path, equations: &Equations) -> Option<()> {
-    if !folder.is_dir() {
-        std::fs::create_dir_all(folder).ok()?;
-        remove_old_builds(folder.parent()?);
-    }
-    let contents = postcard::to_stdvec(equations).ok()?;
-    let mut file = tempfile::NamedTempFile::new_in(folder).ok()?;
-    file.write_all(&[&xxh3_128(&contents).to_le_bytes()[..], &contents].concat()).ok()?;
-    file.persist(path).ok().map(drop)
 }
 
 fn remove_old_builds(root: &Path) {

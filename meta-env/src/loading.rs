@@ -54,13 +54,13 @@ impl Loading {
     pub fn equations(&self, id: ModuleId) -> Result<Arc<Equations>, Diagnostics> {
         let fetch_or_read = || match self.fetch(id) {
             Some(known) => Ok(known),
-            None => Ok(self.cache.put(self.fingerprint(id), Equations::read(&self.modules, id)?)),
+            None => Ok(self.cache.keep_equations(self.fingerprint(id), Equations::read(&self.modules, id)?)),
         };
         self.equations[id.index()].get_or_init(fetch_or_read).clone()
     }
 
     fn fetch(&self, id: ModuleId) -> Option<Arc<Equations>> {
-        if self.modules[id].equations.is_empty() { Some(Arc::default()) } else { self.cache.get(self.fingerprint(id)) }
+        if self.modules[id].equations.is_empty() { Some(Arc::default()) } else { self.cache.equations(self.fingerprint(id)) }
     }
 
     pub fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {

@@ -2,15 +2,15 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use meta_env_asf::{Engine, Equations, Proof, Settings, Specification, Style, check_equations, term_syntax};
+use meta_env_asf::{Engine, Equations, Proof, Settings, Specification, check_equations, term_syntax};
 use meta_env_sdf::checks::{check_ambiguity, check_grammar};
-use meta_env_sdf::grammar::{Grammar, ProductionId, Start, SymbolId};
-use meta_env_sdf::modules::{ModuleId, Modules, Scope};
+use meta_env_sdf::grammar::{Grammar, Start};
+use meta_env_sdf::modules::{ModuleFiles, ModuleId, Modules, Scope};
 use meta_env_sdf::reader::read_symbol;
-use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
-use meta_env_sdf::tree::{Extent, Tree};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
+use meta_env_sdf::tree::Extent;
 
-use crate::Reader;
+use crate::{Function, Reader, Workspace};
 use crate::cache::Cache;
 use crate::loading::Loading;
 use crate::workspace::is_built_in;
@@ -36,13 +36,6 @@ impl PartialEq for Module {
     }
 }
 
-/// The declarations of a prefix function, which may be for several sorts.
-pub struct Function {
-    name: String,
-    specification: Arc<Specification>,
-    declarations: Vec<ProductionId>,
-}
-
 impl Module {
     pub(crate) fn new(modules: Modules, cache: Cache) -> Module {
         Module(Arc::new(Loading::new(modules, cache)))
@@ -63,10 +56,16 @@ impl Module {
         self.0.fingerprint(id)
     }
 
-    /// The equations of every module that has some, by their fingerprints.
-    pub(crate) fn read_equations(&self) -> Result<Vec<(u128, Arc<Equations>)>, Diagnostics> {
-        let ids = self.modules().ids().filter(|&id| !self.modules()[id].equations.is_empty());
-        ids.map(|id| Ok((self.fingerprint(id), self.0.equations(id)?))).collect()
+    /// The texts of each module that `workspace` finds, with the name that finds it.
+    pub(crate) fn files(&self, workspace: &Workspace) -> Vec<(String, ModuleFiles)> {
+        let modules = self.modules();
+        let files = |id: ModuleId| {
+            let sdf = modules[id].text.source.clone();
+            let asf = modules[id].equations.iter().map(|text| text.source.clone()).find(|source| !Arc::ptr_eq(source, &sdf));
+            ModuleFiles { sdf, asf }
+        };
+        let named = modules.names_as_imported().into_iter().zip(modules.ids());
+        named.filter(|(name, _)| workspace.locate(name).is_some()).map(|(name, id)| (name.to_owned(), files(id))).collect()
     }
 
     pub(crate) fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {
@@ -140,25 +139,7 @@ impl Module {
 
     /// The prefix function `name` with this many arguments.
     pub fn function(&self, name: &str, arity: usize) -> Result<Function, Diagnostics> {
-        let specification = self.specification()?.clone();
-        let (visible, whole) = (specification.grammar(), specification.whole_grammar());
-        let prefix_functions = || {
-            visible.production_ids().filter(|&id| !visible.is_lexical(visible[id].sort) && visible[id].place.is_some())
-        };
-        let named = prefix_functions()
-            .filter(|&id| visible.prefix_name(id) == Some(name) && visible.arguments(id).count() == arity);
-        let declarations: Vec<ProductionId> =
-            named.filter_map(|id| whole.production_id(&visible.signature(id))).collect();
-        if declarations.is_empty() {
-            let arguments = if arity == 1 { "one argument".to_owned() } else { format!("{arity} arguments") };
-            let others = prefix_functions()
-                .filter(|&id| visible.arguments(id).count() == arity)
-                .filter_map(|id| visible.prefix_name(id));
-            return Err(Diagnostic::error(format!("{} has no prefix function {name} with {arguments}", self.name()))
-                .suggest(name, others)
-                .into());
-        }
-        Ok(Function { name: name.to_owned(), specification, declarations })
+        Function::find(self.name(), self.specification()?.clone(), name, arity)
     }
 
     /// The errors and warnings for this module and those that it imports, other than the built-in ones.
@@ -246,47 +227,3 @@ impl Module {
     }
 }
 
-impl Function {
-    fn argument(&self, declaration: ProductionId, index: usize) -> Option<SymbolId> {
-        Some(self.specification.whole_grammar().arguments(declaration).nth(index)?.1)
-    }
-
-    /// Parses texts as the argument at `index`.
-    pub fn reader(&self, index: usize) -> Reader {
-        let (visible, whole) = (self.specification.grammar(), self.specification.whole_grammar());
-        let sorts = self.declarations.iter().filter_map(|&id| visible.symbol_id(&whole[self.argument(id, index)?]));
-        let mut starts: Vec<Start> = sorts.map(|sort| visible.start(sort)).collect();
-        starts.sort_by_key(|start| start.symbol);
-        starts.dedup();
-        Reader::new(visible, &starts, Some(Extent::Root))
-    }
-
-    /// Reduces the function over `arguments`, with an engine of the same module.
-    pub fn apply<'a>(
-        &self,
-        engine: &'a mut Engine,
-        arguments: Vec<Tree>,
-    ) -> Result<(meta_env_asf::Normal<'a>, Style), Diagnostics> {
-        let whole = self.specification.whole_grammar();
-        let sort = arguments.first().map(|tree| tree.grammar()[tree.root().symbol()].with_emptiness(true));
-        let is_for = |id: ProductionId, sort: &_| {
-            self.argument(id, 0).is_some_and(|argument| whole[argument].with_emptiness(true) == *sort)
-        };
-        let exact = self.declarations.iter().copied().find(|&id| sort.as_ref().is_none_or(|sort| is_for(id, sort)));
-        let declaration = match (exact, &self.declarations[..]) {
-            (Some(declaration), _) | (None, &[declaration]) => declaration,
-            (None, all) => {
-                let sorts: Vec<String> =
-                    all.iter().filter_map(|&id| Some(whole[self.argument(id, 0)?].bare().to_string())).collect();
-                return Err(Diagnostic::error(format!(
-                    "{} takes {}, and the input is none of these",
-                    self.name,
-                    enumerate(&sorts, "or")
-                ))
-                .into());
-            }
-        };
-        let keeps_sort = is_for(declaration, &whole[whole[declaration].sort].with_emptiness(true));
-        Ok((engine.apply(declaration, arguments)?, if keeps_sort { Style::Source } else { Style::Term }))
-    }
-}

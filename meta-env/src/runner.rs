@@ -1,7 +1,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use meta_env_asf::{Engine, Settings, Value};
+use meta_env_asf::{Engine, Settings, Specification, Value};
 use meta_env_sdf::grammar::{Grammar, Start, SymbolId};
 use meta_env_sdf::reader::unquote;
 use meta_env_sdf::syntax::quote;
@@ -9,9 +9,10 @@ use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
 use meta_env_sdf::tree::{Extent, Tree, check_same_tree, with_comments};
 
 use crate::columns::{Columns, Deck};
+use crate::prepared::{Prepared, Request};
 use crate::reader::furthest;
 use crate::revision::{check_comments, revise, with_line_ends};
-use crate::{Action, Function, Language, Module, Reader, ResultKind, Workspace};
+use crate::{Action, Function, Language, Reader, ResultKind, Workspace};
 
 /// An action with its modules loaded and its parameters given. Threads can share it, each with a [`Runner`] of its own.
 ///
@@ -32,7 +33,7 @@ pub struct Task {
     grammar: Arc<Grammar>,
     starts: Vec<Start>,
     /// Absent if the action only parses.
-    module: Option<Module>,
+    specification: Option<Arc<Specification>>,
     function: Option<Function>,
     /// The name and the value of each parameter.
     parameters: Vec<(String, String)>,
@@ -85,32 +86,13 @@ impl Task {
         action: &str,
         arguments: &[(String, String)],
     ) -> Result<Task, Diagnostics> {
-        let workspace = &language.workspace(workspace);
         let action = language.action(action)?.clone();
         let parameters = action.bind(arguments)?;
-
-        let name = action.module.as_ref().or(action.function.as_ref().map(|_| &language.syntax.module));
-        let module = name.map(|name| workspace.load_extended(name)).transpose()?;
-        let (syntax, sort) =
-            (&language.syntax.module, language.syntax.sort.as_ref().map(|sort| sort.get_ref().as_str()));
-        let imported = module.as_ref().and_then(|module| module.grammar_of(syntax, sort));
-        let (grammar, mut starts) = imported.unwrap_or_else(|| workspace.load(syntax)?.grammar(sort))?;
-        if starts.is_empty() {
-            starts = grammar.starts_of_any_sort();
-        }
-        let function = module
-            .as_ref()
-            .zip(action.function.as_ref())
-            .map(|(module, name)| module.function(name, 1 + parameters.len()));
-        Ok(Task {
-            function: function.transpose()?,
-            action,
-            columns: language.columns.clone(),
-            grammar,
-            starts,
-            module,
-            parameters,
-        })
+        let Prepared { grammar, starts, specification } = Request::new(workspace, language, &action).prepare()?;
+        let find = |((module, specification), name): ((String, _), &String)| Function::find(&module, specification, name, 1 + parameters.len());
+        let function = specification.clone().zip(action.function.as_ref()).map(find).transpose()?;
+        let specification = specification.map(|(_, specification)| specification);
+        Ok(Task { function, action, columns: language.columns.clone(), grammar, starts, specification, parameters })
     }
 
     pub fn runner(&self, settings: Settings) -> Result<Runner<'_>, Diagnostics> {
@@ -124,7 +106,7 @@ impl Task {
                 .iter()
                 .flat_map(|function| (1..=self.parameters.len()).map(|index| function.reader(index)))
                 .collect(),
-            engine: self.module.as_ref().map(|module| module.engine(settings)).transpose()?,
+            engine: self.specification.as_ref().map(|specification| Engine::new(specification, settings)).transpose()?,
         })
     }
 }

@@ -140,7 +140,9 @@ impl Workspace {
         } else {
             (self.clone(), module.to_owned())
         };
-        Modules::named(&name, &workspace)?;
+        if workspace.locate(&name).is_none() {
+ Modules::named(&name, &workspace)?;
+}
         workspace.extensions.push(name);
         Ok(workspace)
     }
@@ -155,6 +157,10 @@ impl Workspace {
             Modules::load(&ModuleFiles { sdf: Source::new("<--with>", text.as_str()), asf: None }, self)
         })
     }
+
+    pub(crate) fn is_lasting(&self) -> bool {
+ self.loaded.is_some()
+}
 
     pub(crate) fn extensions(&self) -> &[String] {
         &self.extensions
@@ -296,6 +302,11 @@ pub(crate) fn or_current(folder: &Path) -> &Path {
 impl Finder for Workspace {
     fn find(&self, name: &str) -> Result<Option<ModuleFiles>, Diagnostic> {
         self.locate(name).map(|path| self.read_files(&path)).transpose()
+    }
+
+    fn parse(&self, sdf: &Arc<Source>) -> Result<Vec<meta_env_sdf::syntax::Module>, Diagnostic> {
+        let is_draft = self.drafts.contains_key(Path::new(sdf.name()));
+        if is_draft { read_modules(sdf) } else { self.cache.modules(sdf) }
     }
 
     fn names(&self) -> Vec<String> {

@@ -59,7 +59,7 @@ pub fn alongside<A, B: Send>(is_worth_it: bool, own: impl FnOnce() -> A, other: 
 macro_rules! index_type {
     ($(#[$documentation:meta])* $visibility:vis $name:ident) => {
         $(#[$documentation])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
         $visibility struct $name(pub(crate) u32);
 
         #[allow(dead_code, reason = "not every index is converted both ways")]

@@ -127,7 +127,7 @@ fn sides(specification: &Specification, claim: &Rule) -> Result<[RecExpr<Node>; 
     let constant = |hole: Hole| {
         Some(Form::Token(
             specification.algebra.of_token(hole.sort),
-            claim.written().variables[hole.variable.index()].name.clone(),
+            claim.written.variables[hole.variable.index()].name.clone(),
         ))
     };
     let side = |pattern| {
@@ -136,7 +136,7 @@ fn sides(specification: &Specification, claim: &Rule) -> Result<[RecExpr<Node>; 
     };
     side(&claim.claim.left).zip(side(&claim.claim.right)).map(Into::into).ok_or_else(|| {
         Diagnostic::error("a claim cannot have list variables or lexical variables")
-            .at(claim.place_of(&claim.written().left_range), "")
+            .at(claim.place_of(&claim.written.left_range), "")
     })
 }
 

@@ -106,9 +106,9 @@ fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usiz
         let found = left.parts().zip(parts(term)).enumerate().find_map(in_argument);
         let otherwise = "a variable that stands twice has two values, or a list or token cannot be divided so";
         let (progress, reason) = found.unwrap_or((PAST_THE_LEFT_SIDE - 1, otherwise.to_owned()));
-        return fails(progress, &rule.written().left_range, reason);
+        return fails(progress, &rule.written.left_range, reason);
     }
-    for (index, (condition, range)) in rule.conditions.iter().zip(&rule.written().condition_ranges).enumerate() {
+    for (index, (condition, range)) in rule.conditions.iter().zip(&rule.written.condition_ranges).enumerate() {
         let progress = PAST_THE_LEFT_SIDE + index;
         if specification.acts(&condition.left) || specification.acts(&condition.right) {
             return fails(
@@ -139,7 +139,7 @@ fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usiz
         };
         return fails(progress, range, reason);
     }
-    fails(2 * PAST_THE_LEFT_SIDE, &rule.written().left_range, "this applies, but gives the same call".to_owned())
+    fails(2 * PAST_THE_LEFT_SIDE, &rule.written.left_range, "this applies, but gives the same call".to_owned())
 }
 
 /// The first place at which the shape of `term` is not that of `pattern`, and how deep that lies.

@@ -170,7 +170,7 @@ impl Machine {
                 }
                 _ => heap.root(base),
             };
-            let (written, number) = (rule.written(), observer.steps);
+            let (written, number) = (&rule.written, observer.steps);
             let binding = |(variable, value): (&VariableId, Term)| {
                 (written.variables[variable.index()].name.clone(), printer::brief(self, value))
             };

@@ -11,7 +11,7 @@ use meta_env_sdf::tree::{Kind, Node, Tree};
 use super::choice::{Chooser, Content};
 use super::syntax::{EquationSyntax, Form};
 use super::{bindings, templates};
-use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, Template, Variable, VariableId};
+use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, Spelt, Template, Variable, VariableId};
 
 /// Patterns are compared, copied and dropped recursively.
 const MAX_DEPTH: usize = 2000;
@@ -115,11 +115,7 @@ impl<'a> Converter<'a, '_> {
             tag,
             purpose: entry.purpose,
             text,
-            range: entry.tag.range(),
-            extent: entry.extent.clone(),
-            left_range,
-            condition_ranges,
-            variables,
+            range: entry.tag.range(), written: Spelt { extent: entry.extent.clone(), left_range, condition_ranges, variables }.into(),
             conditions,
             claim,
         })

@@ -10,6 +10,7 @@ use meta_env_sdf::grammar::{Grammar, ProductionId, Role, SymbolId};
 use meta_env_sdf::index_type;
 use meta_env_sdf::syntax::Symbol;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 index_type!(
     /// A production, or after those a sort of tokens or of lists.
@@ -23,7 +24,7 @@ pub(crate) enum Shape {
     List(SymbolId),
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Sort {
     /// The sorts that are transparently injected into this one, itself first.
     below: Vec<SymbolId>,
@@ -34,6 +35,7 @@ struct Sort {
     has_tokens: bool,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Algebra {
     pub grammar: Arc<Grammar>,
     canonical: Vec<SymbolId>,

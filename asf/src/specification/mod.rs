@@ -13,10 +13,11 @@ use meta_env_sdf::index_type;
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Place, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use algebra::{Algebra, ConsId, Shape};
 
-use crate::equation::{Equation, Equations, Operator, Pattern, Purpose, Relation, Template};
+use crate::equation::{Equations, Spelt, Operator, Pattern, Purpose, Relation, Template};
 use crate::heap::MAX_ARITY;
 use crate::saturation::Law;
 use crate::traversal::{self, Strategy};
@@ -29,6 +30,7 @@ index_type!(
 );
 
 /// An equation or a test of one instance of a module.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Rule {
     pub tag: String,
     pub purpose: Purpose,
@@ -37,15 +39,10 @@ pub(crate) struct Rule {
     pub is_of_top_module: bool,
     pub conditions: Vec<Relation>,
     pub claim: Relation,
-    /// Its module's equations, and its number among them.
-    written: (Arc<Equations>, usize),
+    pub written: Arc<Spelt>,
 }
 
 impl Rule {
-    pub fn written(&self) -> &Equation {
-        &self.written.0.equations[self.written.1]
-    }
-
     /// A part of its text.
     pub fn place_of(&self, range: &std::ops::Range<usize>) -> Place {
         self.place.source.place(range.clone())
@@ -62,14 +59,14 @@ impl Rule {
 }
 
 /// What an equation is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Head {
     Constructor(ConsId),
     /// A traversal function at the nodes of one sort.
     Visit(FamilyId, SymbolId),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Traversal {
     pub family: FamilyId,
     pub strategy: Strategy,
@@ -81,6 +78,7 @@ pub trait Read: FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics> {}
 impl<F: FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics>> Read for F {}
 
 /// Everything that rewriting needs to know. It does not change, and any number of engines can share it.
+#[derive(Serialize, Deserialize)]
 pub struct Specification {
     visible: Arc<Grammar>,
     pub(crate) algebra: Algebra,
@@ -91,9 +89,11 @@ pub struct Specification {
     /// Index 0 is no template.
     pub(crate) templates: Vec<Template>,
     /// By constructor: how some equation spells it, for the nodes that have no template of their own.
+    #[serde(skip)]
     usual_templates: OnceLock<Vec<u32>>,
     /// Whether it declares the built-in that gives the place of a term.
     pub(crate) has_locations: bool,
+    #[serde(skip)]
     laws: OnceLock<Vec<Law>>,
     is_function: Vec<bool>,
     has_effect: Vec<bool>,
@@ -162,8 +162,7 @@ impl Specification {
             if !linked.insert((Arc::as_ptr(equations), numbering.clone())) {
                 continue;
             }
-            for (number, equation) in
-                equations.equations.iter().enumerate().filter(|(_, equation)| index == 0 || !equation.is_test())
+            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test())
             {
                 tests.extend(equation.is_test().then_some(RuleId::new(rules.len())));
                 rules.push(Rule {
@@ -174,7 +173,7 @@ impl Specification {
                     is_of_top_module: index == 0,
                     conditions: equation.conditions.iter().map(|condition| numbering.relation(condition)).collect(),
                     claim: numbering.relation(&equation.claim),
-                    written: (equations.clone(), number),
+                    written: equation.written.clone(),
                 });
             }
         }

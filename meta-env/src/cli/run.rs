@@ -54,8 +54,12 @@ pub(super) fn run(
     let writes_output = |&index: &usize| languages[index].actions[action].result == ResultKind::Output;
     let is_live = tasks.keys().any(writes_output);
     let status = reporter.report(&unreadable);
-    Ok(status
-        .max(Batch { options, programs, tasks, destination, is_live, next: AtomicUsize::new(0) }.carry_out(reporter)?))
+    let batch = Batch { options, programs, tasks, destination, is_live, next: AtomicUsize::new(0) };
+    let outcome = batch.carry_out(reporter);
+    // Taking a large specification apart should not delay the exit.
+    let tasks = batch.tasks;
+    let _ = std::thread::Builder::new().spawn(move || drop(tasks));
+    Ok(status.max(outcome?))
 }
 
 fn check_use(options: &Run, language: &Language, name: &str) -> Result<(), Diagnostic> {

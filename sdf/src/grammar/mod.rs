@@ -7,6 +7,7 @@ mod priorities;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 pub use builder::GrammarBuilder;
 pub use declarations::Variable;
@@ -30,7 +31,7 @@ impl SymbolId {
 }
 
 /// What a production's nodes are in a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Role {
     Node,
     /// `<S-LEX> -> <S-CF>`: a whole token.
@@ -41,7 +42,7 @@ pub enum Role {
     },
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Preference {
     Avoid,
     #[default]
@@ -49,7 +50,7 @@ pub enum Preference {
     Prefer,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Production {
     pub members: Box<[SymbolId]>,
     /// The symbol that the parser reduces to. A list's own productions and rejects have a helper here.
@@ -84,7 +85,7 @@ impl Production {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Definition {
     productions: Vec<ProductionId>,
     restrictions: Vec<Lookahead>,
@@ -93,7 +94,7 @@ struct Definition {
 }
 
 /// A symbol that a whole text may be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Start {
     pub symbol: SymbolId,
     pub within_layout: bool,
@@ -101,7 +102,7 @@ pub struct Start {
     pub except: Option<ProductionId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Grammar {
     symbols: IndexSet<Symbol, FxBuildHasher>,
     definitions: Vec<Definition>,
@@ -111,6 +112,7 @@ pub struct Grammar {
     starts: Vec<Start>,
     aliases: Aliases,
     /// By granularity.
+    #[serde(skip)]
     pub(crate) kinds: [std::sync::OnceLock<std::sync::Arc<crate::tree::Kinds>>; 2],
 }
 

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::Dfs;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{ConstraintId, Grammar, ProductionId, Role, SymbolId};
 use crate::syntax::{Associativity, Group, Level, Link};
 
 /// The productions that may not stand at some member, in order.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Constraint {
     /// Not as the child itself. The parse tables enforce these.
     pub direct: Vec<ProductionId>,

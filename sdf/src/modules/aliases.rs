@@ -1,4 +1,5 @@
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::syntax::{Declaration, Module, Production, Renaming, Signature, Symbol};
 use crate::text::{Diagnostic, Place};
@@ -7,7 +8,7 @@ use crate::text::{Diagnostic, Place};
 const MAX_PARTS: usize = 2000;
 
 /// Names for symbols. No meaning holds a name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Aliases {
     meanings: FxHashMap<Symbol, Symbol>,
 }

@@ -28,11 +28,16 @@ pub struct ModuleFiles {
 }
 
 /// Where imported modules come from.
-pub trait Finder {
+pub trait Finder: Sync {
     fn find(&self, name: &str) -> Result<Option<ModuleFiles>, Diagnostic>;
 
     /// Names that [`Finder::find`] knows, to suggest in place of a misspelt one.
     fn names(&self) -> Vec<String>;
+
+    /// A finder may know the outcome already.
+    fn parse(&self, sdf: &Arc<Source>) -> Result<Vec<Module>, Diagnostic> {
+        read_modules(sdf)
+    }
 }
 
 /// Modules given as their names and texts.
@@ -68,7 +73,7 @@ impl Modules {
 
     /// Loads `files`. The top module of a definition is `Main`, or else its last.
     pub fn load(files: &ModuleFiles, finder: &(impl Finder + ?Sized)) -> Result<Modules, Diagnostics> {
-        let mut defined = read_files(files)?;
+        let mut defined = read_files(files, finder)?;
         let main = defined.iter().position(|module| module.name == "Main").unwrap_or(defined.len() - 1);
         let top = defined.remove(main);
         let mut loader = Loader { graph: DiGraph::new(), known: FxHashMap::default(), defined, errors: Vec::new() };
@@ -100,10 +105,11 @@ impl Modules {
         self.graph[module].module.imports.iter().zip(self.graph[module].imported.iter().copied())
     }
 
-    /// The name under which it was found, which need not be the one that it gives itself.
-    pub fn name_as_imported(&self, module: ModuleId) -> &str {
-        let import = self.ids().flat_map(|importer| self.imports(importer)).find(|&(_, imported)| imported == module);
-        import.map_or(&self[module].name, |(import, _)| &import.module)
+    /// By module: the name under which it was found, which need not be the one that it gives itself.
+    pub fn names_as_imported(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.ids().map(|id| self[id].name.as_str()).collect();
+        self.ids().flat_map(|importer| self.imports(importer)).for_each(|(import, id)| names[id.index()] = &import.module);
+        names
     }
 
     /// `module` and all that it imports, hidden or not, directly or not.
@@ -148,8 +154,8 @@ fn add_sort_names(symbol: &Symbol, names: &mut FxHashSet<Arc<str>>) {
     });
 }
 
-fn read_files(files: &ModuleFiles) -> Result<Vec<Module>, Diagnostic> {
-    let mut modules = read_modules(&files.sdf)?;
+fn read_files(files: &ModuleFiles, finder: &(impl Finder + ?Sized)) -> Result<Vec<Module>, Diagnostic> {
+    let mut modules = finder.parse(&files.sdf)?;
     let last =
         modules.last_mut().ok_or_else(|| Diagnostic::error("there is no module here").at(files.sdf.whole(), ""))?;
     last.equations.extend(files.asf.as_ref().map(Source::whole));
@@ -214,7 +220,7 @@ impl Loader {
         let names = imports.iter().map(|import| &import.module).filter(is_new);
         let found: Vec<_> = names.filter_map(|name| Some((name, finder.find(name).transpose()?))).collect();
         let read = |(name, files): &(&String, Result<ModuleFiles, Diagnostic>)| {
-            ((*name).clone(), files.clone().and_then(|files| read_files(&files)))
+            ((*name).clone(), files.clone().and_then(|files| read_files(&files, finder)))
         };
         let size: usize = found.iter().flat_map(|(_, files)| files).map(|files| files.sdf.text().len()).sum();
         let (own, others) = found.split_at(found.len() / 2);

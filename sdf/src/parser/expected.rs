@@ -35,7 +35,7 @@ impl Run<'_> {
         {
             error = error.note("if a comment starts here, it is never closed");
         }
-        if word.starts_with(char::is_whitespace) && self.tables.grammar.productions_of_layout().is_empty() {
+        if word.starts_with(char::is_whitespace) && !knows_blanks(&self.tables.grammar) {
             error = error.note("the grammar has no layout; import basic/Whitespace");
         }
         error
@@ -95,6 +95,11 @@ impl Run<'_> {
     fn describe(&self, symbol: SymbolId) -> Option<String> {
         describe_symbol(&self.tables.grammar[symbol])
     }
+}
+
+fn knows_blanks(grammar: &Grammar) -> bool {
+    let is_blanks = |symbol: &Symbol| matches!(symbol, Symbol::Class(class) if class.contains(' ' as u32) && !class.contains('a' as u32));
+    !grammar.productions_of_layout().is_empty() || grammar.symbol_ids().any(|id| is_blanks(&grammar[id]))
 }
 
 fn describe_symbol(symbol: &Symbol) -> Option<String> {

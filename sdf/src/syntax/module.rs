@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Attribute, CharClass, Symbol};
 use crate::text::Place;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Module {
     pub name: String,
     pub parameters: Vec<Symbol>,
@@ -19,7 +19,7 @@ pub struct Module {
     pub equations: Vec<Place>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Import {
     pub module: String,
     pub arguments: Vec<Symbol>,
@@ -28,14 +28,14 @@ pub struct Import {
     pub place: Place,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Renaming {
     Symbol(Symbol, Symbol),
     Production(Signature, Signature),
 }
 
 /// The word before a section's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Level {
     Kernel,
     Lexical,
@@ -53,7 +53,7 @@ impl Level {
 }
 
 /// One entry of a section.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Item {
     pub declaration: Declaration,
     pub level: Level,
@@ -61,7 +61,7 @@ pub struct Item {
     pub place: Place,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Declaration {
     Sort(Symbol),
     Alias {
@@ -86,14 +86,14 @@ pub struct Signature {
     pub result: Symbol,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Production {
     pub signature: Signature,
     pub attributes: Vec<Attribute>,
     pub place: Place,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Group {
     pub productions: Vec<Production>,
     pub associativity: Option<Associativity>,
@@ -102,13 +102,13 @@ pub struct Group {
     pub link: Option<Link>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Link {
     Above { transitive: bool },
     Associates(Associativity),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Associativity {
     Left,
     Right,
