@@ -25,7 +25,7 @@ fn an_edit_redoes_only_what_depends_on_it() {
     let before = entries(&project).len();
     project.write("M.asf", "equations [answer] answer = 50");
     assert_eq!(project.run(REDUCE).ok(), "52\n");
-    assert_eq!((before, entries(&project).len()), (3, 4));
+    assert_eq!(entries(&project).len(), before + 1);
     project.write("basic/NatCon.sdf", "module basic/NatCon exports sorts NatCon lexical syntax [0-4]+ -> NatCon");
     project.run(REDUCE).says(1, &["M.asf:1:29"]);
 }
@@ -52,7 +52,9 @@ fn processes_can_fill_it_at_once() {
     let project = project();
     let children: Vec<_> = (0..6).map(|_| project.command(REDUCE).spawn().unwrap()).collect();
     children.into_iter().for_each(|child| assert_eq!(Output::from(child.wait_with_output().unwrap()).ok(), "42\n"));
-    assert_eq!(entries(&project).len(), 3);
+    let filled = entries(&project).len();
+    assert_eq!(project.run(REDUCE).ok(), "42\n");
+    assert!(filled > 0 && entries(&project).len() == filled);
 }
 
 #[test]
@@ -66,4 +68,26 @@ fn a_folder_that_cannot_be_written_costs_nothing() {
     // Permissions do not bind a superuser, but nobody can make a folder inside a file.
     let inside_a_file = project.command(REDUCE).env("META_ENV_CACHE", project.path("M.asf/cache")).output().unwrap();
     assert_eq!(Output::from(inside_a_file).ok(), "42\n");
+}
+
+#[test]
+fn a_linked_action_notices_every_change_to_its_modules() {
+    let imports: String = (0..50).map(|index| format!("Part{index} ")).collect();
+    let project = Project::module(&format!(
+        "imports basic/Integers {imports} exports context-free syntax total(NatCon) -> Integer"
+    ));
+    (0..50).for_each(|index| {
+        project.write(&format!("Part{index}.sdf"), format!("module Part{index} imports basic/Integers"))
+    });
+    project.write("M.asf", "equations [total] total(1) = 10");
+    project.write("language.toml", "name = 'n'\nextensions = ['n']\nsyntax = { module = 'M', sort = 'NatCon' }\nactions.total = { function = 'total', result = 'term' }");
+    project.write("a.n", "1");
+    let total = || [(); 2].map(|()| project.run(&["run", "total", "a.n"]).ok().to_owned());
+    assert_eq!(total(), ["10\n"; 2]);
+    project.write("M.asf", "equations [total] total(1) = 20");
+    assert_eq!(total(), ["20\n"; 2]);
+    project.write("Part7.asf", "equations [new] 20 = 30");
+    assert_eq!(total(), ["30\n"; 2]);
+    project.write("basic/Integers.sdf", "module basic/Integers imports basic/IntCon equations [mine] 30 = 40");
+    assert_eq!(total(), ["40\n"; 2]);
 }

@@ -43,21 +43,35 @@ impl Bundle {
         };
         let files = BTreeMap::from([(LANGUAGE_FILE.to_owned(), language.text().to_owned())]);
         let (extensions, (entries, bytes)) = (workspace.extensions().to_vec(), Default::default());
-        let mut bundle = Bundle { language: language.name.clone(), action: action.map(str::to_owned), files, extensions, entries, bytes };
+        let mut bundle = Bundle {
+            language: language.name.clone(),
+            action: action.map(str::to_owned),
+            files,
+            extensions,
+            entries,
+            bytes,
+        };
         let mut made = Vec::new();
         for action in actions {
             let (entry, modules) = Request::new(workspace, language, action).entry()?;
-            for (name, ModuleFiles { sdf, asf }) in modules.iter().flat_map(|module| module.files(&language.workspace(workspace))) {
-                let own = [("sdf", Some(sdf)), ("asf", asf)].into_iter().filter_map(|(extension, source)| Some((extension, source?)));
+            for (name, ModuleFiles { sdf, asf }) in
+                modules.iter().flat_map(|module| module.files(&language.workspace(workspace)))
+            {
+                let own = [("sdf", Some(sdf)), ("asf", asf)]
+                    .into_iter()
+                    .filter_map(|(extension, source)| Some((extension, source?)));
                 let own = own.filter(|(_, source)| !is_built_in(source.name().as_ref()));
-                bundle.files.extend(own.map(|(extension, source)| (format!("{name}.{extension}"), source.text().to_owned())));
+                bundle
+                    .files
+                    .extend(own.map(|(extension, source)| (format!("{name}.{extension}"), source.text().to_owned())));
             }
             made.extend(entry.map(|entry| (action, entry)));
         }
         // An entry goes by the folders that it is asked for with, so its key is that of the finished executable.
         let own = bundle.workspace(Cache::default())?;
         let own_language = own.languages()?.swap_remove(0);
-        let entries: BTreeMap<u128, Vec<u8>> = made.into_iter().map(|(action, entry)| (Request::new(&own, &own_language, action).key(), entry)).collect();
+        let entries: BTreeMap<u128, Vec<u8>> =
+            made.into_iter().map(|(action, entry)| (Request::new(&own, &own_language, action).key(), entry)).collect();
         bundle.entries = entries.iter().map(|(key, entry)| (*key, entry.len())).collect();
         bundle.bytes = entries.into_values().flatten().collect();
         Ok(bundle)

@@ -95,9 +95,12 @@ impl Cache {
             return read_modules(sdf);
         }
         let key = xxh3_128(sdf.text().as_bytes());
-        with_sources(std::slice::from_ref(sdf), || match self.entry(key).and_then(|bytes| postcard::from_bytes(&bytes).ok()) {
-            Some(known) => Ok(known),
-            None => read_modules(sdf).inspect(|read| postcard::to_stdvec(read).iter().for_each(|bytes| self.keep(key, bytes))),
+        with_sources(std::slice::from_ref(sdf), || {
+            match self.entry(key).and_then(|bytes| postcard::from_bytes(&bytes).ok()) {
+                Some(known) => Ok(known),
+                None => read_modules(sdf)
+                    .inspect(|read| postcard::to_stdvec(read).iter().for_each(|bytes| self.keep(key, bytes))),
+            }
         })
     }
 

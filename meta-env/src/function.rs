@@ -17,7 +17,12 @@ pub struct Function {
 }
 
 impl Function {
-    pub(crate) fn find(module: &str, specification: Arc<Specification>, name: &str, arity: usize) -> Result<Function, Diagnostics> {
+    pub(crate) fn find(
+        module: &str,
+        specification: Arc<Specification>,
+        name: &str,
+        arity: usize,
+    ) -> Result<Function, Diagnostics> {
         let (visible, whole) = (specification.grammar(), specification.whole_grammar());
         let prefix_functions = || {
             visible.production_ids().filter(|&id| !visible.is_lexical(visible[id].sort) && visible[id].place.is_some())

@@ -28,6 +28,7 @@ mod runner;
 mod workspace;
 
 pub use bundle::Bundle;
+pub use function::Function;
 pub use language::{Action, Language, Parameter, ResultKind};
 pub use meta_env_asf::{
     Backend, Console, Engine, EquationCost, Event, Files, FunctionCost, Limits, Normal, Printed, Proof, ProofStep,
@@ -36,7 +37,6 @@ pub use meta_env_asf::{
 pub use meta_env_sdf::format::Format;
 pub use meta_env_sdf::text::{Diagnostic, Diagnostics, Encoding, Label, Place, Position, Severity, Source};
 pub use meta_env_sdf::tree::{Kind, Node, Tree};
-pub use function::Function;
 pub use module::Module;
 pub use reader::Reader;
 pub use runner::{Outcome, Runner, Task};

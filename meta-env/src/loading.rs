@@ -60,7 +60,11 @@ impl Loading {
     }
 
     fn fetch(&self, id: ModuleId) -> Option<Arc<Equations>> {
-        if self.modules[id].equations.is_empty() { Some(Arc::default()) } else { self.cache.equations(self.fingerprint(id)) }
+        if self.modules[id].equations.is_empty() {
+            Some(Arc::default())
+        } else {
+            self.cache.equations(self.fingerprint(id))
+        }
     }
 
     pub fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {

@@ -10,10 +10,10 @@ use meta_env_sdf::reader::read_symbol;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 use meta_env_sdf::tree::Extent;
 
-use crate::{Function, Reader, Workspace};
 use crate::cache::Cache;
 use crate::loading::Loading;
 use crate::workspace::is_built_in;
+use crate::{Function, Reader, Workspace};
 
 type Syntax = (Arc<Grammar>, Vec<Start>);
 
@@ -61,11 +61,15 @@ impl Module {
         let modules = self.modules();
         let files = |id: ModuleId| {
             let sdf = modules[id].text.source.clone();
-            let asf = modules[id].equations.iter().map(|text| text.source.clone()).find(|source| !Arc::ptr_eq(source, &sdf));
+            let asf =
+                modules[id].equations.iter().map(|text| text.source.clone()).find(|source| !Arc::ptr_eq(source, &sdf));
             ModuleFiles { sdf, asf }
         };
         let named = modules.names_as_imported().into_iter().zip(modules.ids());
-        named.filter(|(name, _)| workspace.locate(name).is_some()).map(|(name, id)| (name.to_owned(), files(id))).collect()
+        named
+            .filter(|(name, _)| workspace.locate(name).is_some())
+            .map(|(name, id)| (name.to_owned(), files(id)))
+            .collect()
     }
 
     pub(crate) fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {
@@ -226,4 +230,3 @@ impl Module {
         Engine::new(&Arc::new(specification), settings)?.prove_last_test(budget).map_err(|error| in_claim(error.into()))
     }
 }
-

@@ -43,7 +43,9 @@ impl<'a> Request<'a> {
 
     pub fn key(&self) -> u128 {
         let folders: Vec<_> = self.workspace.folders().collect();
-        xxh3_128(format!("{:?}", (self.module, self.syntax, self.sort, folders, self.workspace.extensions())).as_bytes())
+        xxh3_128(
+            format!("{:?}", (self.module, self.syntax, self.sort, folders, self.workspace.extensions())).as_bytes(),
+        )
     }
 
     pub fn prepare(&self) -> Result<Prepared, Diagnostics> {
@@ -68,7 +70,8 @@ impl<'a> Request<'a> {
 
     fn make(&self) -> Result<(Prepared, Vec<Module>), Diagnostics> {
         let mut modules = Vec::from_iter(self.module.map(|name| self.workspace.load_extended(name)).transpose()?);
-        let linked = |module: &Module| Ok::<_, Diagnostics>((module.name().to_owned(), module.specification()?.clone()));
+        let linked =
+            |module: &Module| Ok::<_, Diagnostics>((module.name().to_owned(), module.specification()?.clone()));
         let specification = modules.first().map(linked).transpose()?;
         let (grammar, mut starts) = match modules.first().and_then(|module| module.grammar_of(self.syntax, self.sort)) {
             Some(imported) => imported?,
@@ -81,7 +84,8 @@ impl<'a> Request<'a> {
     }
 
     fn encode(&self, prepared: &Prepared, modules: &[Module]) -> Option<Vec<u8>> {
-        let (names, files): (Vec<String>, Vec<ModuleFiles>) = modules.iter().flat_map(|module| module.files(&self.workspace)).unzip();
+        let (names, files): (Vec<String>, Vec<ModuleFiles>) =
+            modules.iter().flat_map(|module| module.files(&self.workspace)).unzip();
         let sources = sources(files);
         let origins: Origins = (names, digest(&sources));
         with_sources(&sources, || postcard::to_stdvec(&(origins, prepared)).ok())

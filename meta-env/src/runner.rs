@@ -89,7 +89,9 @@ impl Task {
         let action = language.action(action)?.clone();
         let parameters = action.bind(arguments)?;
         let Prepared { grammar, starts, specification } = Request::new(workspace, language, &action).prepare()?;
-        let find = |((module, specification), name): ((String, _), &String)| Function::find(&module, specification, name, 1 + parameters.len());
+        let find = |((module, specification), name): ((String, _), &String)| {
+            Function::find(&module, specification, name, 1 + parameters.len())
+        };
         let function = specification.clone().zip(action.function.as_ref()).map(find).transpose()?;
         let specification = specification.map(|(_, specification)| specification);
         Ok(Task { function, action, columns: language.columns.clone(), grammar, starts, specification, parameters })
@@ -106,7 +108,11 @@ impl Task {
                 .iter()
                 .flat_map(|function| (1..=self.parameters.len()).map(|index| function.reader(index)))
                 .collect(),
-            engine: self.specification.as_ref().map(|specification| Engine::new(specification, settings)).transpose()?,
+            engine: self
+                .specification
+                .as_ref()
+                .map(|specification| Engine::new(specification, settings))
+                .transpose()?,
         })
     }
 }

@@ -141,8 +141,8 @@ impl Workspace {
             (self.clone(), module.to_owned())
         };
         if workspace.locate(&name).is_none() {
- Modules::named(&name, &workspace)?;
-}
+            Modules::named(&name, &workspace)?;
+        }
         workspace.extensions.push(name);
         Ok(workspace)
     }
@@ -159,8 +159,8 @@ impl Workspace {
     }
 
     pub(crate) fn is_lasting(&self) -> bool {
- self.loaded.is_some()
-}
+        self.loaded.is_some()
+    }
 
     pub(crate) fn extensions(&self) -> &[String] {
         &self.extensions

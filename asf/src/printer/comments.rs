@@ -122,7 +122,7 @@ impl Comments<'_> {
         edits
     }
 
-    /// The start of the output line that has the first code copied from after `gap`, if only words come before it there.
+    /// The start of the output line that has the first code copied from after `gap`, if words lead up to it.
     fn line_of_next_code(&self, gap: &Range<usize>) -> Option<usize> {
         let copies =
             self.copied.range(gap.end..).map(|(_, copy)| (copy.output.end, self.output.get(copy.output.clone())));
@@ -131,7 +131,8 @@ impl Comments<'_> {
             .next()?;
         // Anything else could be the end of a string or a comment that started on an earlier line.
         let before = last_line(&self.output[..at]).trim_start();
-        before.chars().all(|c| c.is_alphanumeric() || " -_(.".contains(c)).then_some(at - before.len())
+        let starts_with_word = self.output[at - before.len()..].starts_with(char::is_alphanumeric);
+        (starts_with_word && before.chars().all(|c| c.is_alphanumeric() || " -_(.".contains(c))).then_some(at - before.len())
     }
 
     /// Without either of its tokens, a comment stays with the code before it, or from above a line with the code after it.

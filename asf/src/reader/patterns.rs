@@ -115,7 +115,8 @@ impl<'a> Converter<'a, '_> {
             tag,
             purpose: entry.purpose,
             text,
-            range: entry.tag.range(), written: Spelt { extent: entry.extent.clone(), left_range, condition_ranges, variables }.into(),
+            range: entry.tag.range(),
+            written: Spelt { extent: entry.extent.clone(), left_range, condition_ranges, variables }.into(),
             conditions,
             claim,
         })

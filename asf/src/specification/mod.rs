@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use algebra::{Algebra, ConsId, Shape};
 
-use crate::equation::{Equations, Spelt, Operator, Pattern, Purpose, Relation, Template};
+use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, Spelt, Template};
 use crate::heap::MAX_ARITY;
 use crate::saturation::Law;
 use crate::traversal::{self, Strategy};
@@ -162,8 +162,7 @@ impl Specification {
             if !linked.insert((Arc::as_ptr(equations), numbering.clone())) {
                 continue;
             }
-            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test())
-            {
+            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test()) {
                 tests.extend(equation.is_test().then_some(RuleId::new(rules.len())));
                 rules.push(Rule {
                     tag: equation.tag.clone(),

@@ -21,7 +21,7 @@ pub(super) fn prove(
     let (first, steps) = match module.prove(claim, budget, rewriting.settings(1))? {
         Proof::Found(first, steps) => (first, steps),
         Proof::NotFound { is_exhausted, nodes, unused } => {
-            return Ok(reporter.report(&[no_proof(is_exhausted, nodes, unused)]));
+            return Ok(reporter.report(&[no_proof(is_exhausted, (nodes, budget), unused)]));
         }
     };
     let width = steps.iter().map(|step| step.term.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
@@ -34,9 +34,10 @@ pub(super) fn prove(
     Ok(Status::Done)
 }
 
-fn no_proof(is_exhausted: bool, nodes: usize, unused: usize) -> Diagnostic {
+fn no_proof(is_exhausted: bool, (nodes, budget): (usize, usize), unused: usize) -> Diagnostic {
     let error = match is_exhausted {
         true => Diagnostic::error(format!("no proof was found: after {nodes} nodes the equations give nothing new")),
+        false if nodes <= budget => Diagnostic::error(format!("no proof was found within the budget: {nodes} nodes hold all that follows without much larger terms")),
         false => Diagnostic::error(format!("no proof was found within the budget, after {nodes} nodes"))
             .note("raise it with --budget"),
     };

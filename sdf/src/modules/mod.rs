@@ -108,7 +108,9 @@ impl Modules {
     /// By module: the name under which it was found, which need not be the one that it gives itself.
     pub fn names_as_imported(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.ids().map(|id| self[id].name.as_str()).collect();
-        self.ids().flat_map(|importer| self.imports(importer)).for_each(|(import, id)| names[id.index()] = &import.module);
+        self.ids()
+            .flat_map(|importer| self.imports(importer))
+            .for_each(|(import, id)| names[id.index()] = &import.module);
         names
     }
 

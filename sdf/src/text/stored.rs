@@ -21,7 +21,8 @@ thread_local! {
 
 /// While `work` runs, places in `sources` can be serialized and deserialized. Any other place is an error.
 pub fn with_sources<T>(sources: &[Arc<Source>], work: impl FnOnce() -> T) -> T {
-    let outer = KNOWN.replace(Known { sources: sources.to_vec(), numbers: sources.iter().map(Arc::as_ptr).zip(0..).collect() });
+    let outer =
+        KNOWN.replace(Known { sources: sources.to_vec(), numbers: sources.iter().map(Arc::as_ptr).zip(0..).collect() });
     let result = work();
     KNOWN.set(outer);
     result
@@ -30,7 +31,8 @@ pub fn with_sources<T>(sources: &[Arc<Source>], work: impl FnOnce() -> T) -> T {
 impl Serialize for Place {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let number = KNOWN.with_borrow(|known| known.numbers.get(&Arc::as_ptr(&self.source)).copied());
-        (number.ok_or_else(|| serde::ser::Error::custom("a place in an unknown source"))?, &self.range).serialize(serializer)
+        (number.ok_or_else(|| serde::ser::Error::custom("a place in an unknown source"))?, &self.range)
+            .serialize(serializer)
     }
 }
 

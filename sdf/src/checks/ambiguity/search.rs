@@ -145,7 +145,7 @@ impl<'a> Search<'a> {
             let text = words.join(joint);
             let tree = parser.recognize(&Source::new("<sentence>", text.as_str()).whole())?;
             let fault = tree.check_cycles().and_then(|()| tree.check_ambiguities()).err()?;
-            Some(Diagnostic { message: format!("the sentence `{text}` is ambiguous: {}", fault.message), ..fault })
+            Some(Diagnostic { message: format!("the grammar is ambiguous on `{text}`; {}", fault.message), ..fault })
         })
     }
 }
