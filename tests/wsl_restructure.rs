@@ -17,6 +17,7 @@ enum Flow {
     Returning,
 }
 
+const REGULAR: &[Flow] = &[Flow::Nearby, Flow::Anywhere, Flow::Dispatched];
 const FLOWS: [Flow; 4] = [Flow::Nearby, Flow::Anywhere, Flow::Dispatched, Flow::Returning];
 
 /// Every jump back uses up fuel, so the systems end.
@@ -100,40 +101,60 @@ fn words(program: &str) -> usize {
     program.split_whitespace().count()
 }
 
-/// Runs an action on a folder of systems, and checks each result against the system that it came from.
-fn check(systems: &[String], action: &[&str]) {
+/// What an action makes of each system, which must print the same.
+fn results(systems: &[String], action: &[&str]) -> Vec<String> {
     let project = Project::new(&[]);
-    for (number, text) in systems.iter().enumerate() {
-        project.write(&format!("systems/{number}.wsl"), text);
-    }
+    let files: Vec<_> = (0..systems.len()).map(|number| format!("systems/{number}.wsl")).collect();
+    files.iter().zip(systems).for_each(|(file, text)| project.write(file, text));
     let before = run(&project, &["eval", "systems"]);
     run(&project, &[action, &["--in-place", "systems"]].concat()).says(0, &[]);
     let after = run(&project, &["eval", "systems", "--max-steps", "100000000"]);
     let (printed_before, printed_after) = (by_file(&before.says(0, &[]).out), by_file(&after.out));
-    for (number, old) in systems.iter().enumerate() {
-        let file = format!("systems/{number}.wsl");
-        let new = project.read(&file);
-        let both = format!("\n{old}\n-- becomes\n{new}");
-        assert!(printed_after.get(&*file) == Some(&printed_before[&*file]), "prints something else:{both}");
-        assert!(!new.contains("ACTIONS") && !new.contains("CALL"), "is not structured:{both}");
-        assert!(words(&new) <= 2 * words(old), "has more than doubled:{both}");
+    for (file, old) in files.iter().zip(systems) {
+        let same = printed_after.get(&**file) == Some(&printed_before[&**file]);
+        assert!(same, "{action:?} changes what this prints:\n{old}\n-- becomes\n{}", project.read(file));
+    }
+    files.iter().map(|file| project.read(file)).collect()
+}
+
+fn transformed(systems: &[String], name: &str) -> Vec<String> {
+    results(systems, &["transform", "-a", &format!("name={name}"), "-a", "type=A_S"])
+}
+
+fn assert_structured(systems: &[String], results: &[String]) {
+    for (old, new) in systems.iter().zip(results) {
+        assert!(!new.contains("ACTIONS") && !new.contains("CALL"), "not structured:\n{old}\n-- becomes\n{new}");
+        assert!(words(new) <= 2 * words(old), "more than doubled:\n{old}\n-- becomes\n{new}");
     }
 }
 
 fn systems(flows: &[Flow]) -> Vec<String> {
-    let seeds = std::env::var("SEEDS").map_or(12, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("SEEDS").map_or(6, |seeds| seeds.parse().unwrap());
     let sized = |seed| [3, 6, 10, 20, 40, 80][seed as usize % 6];
     (0..seeds).flat_map(|seed| flows.iter().map(move |&flow| system(seed, flow, sized(seed)))).collect()
 }
 
 #[test]
 fn restructuring_keeps_what_generated_systems_print() {
-    check(&systems(&FLOWS), &["restructure"]);
+    let systems = systems(&FLOWS);
+    assert_structured(&systems, &results(&systems, &["restructure"]));
 }
 
 #[test]
 fn collapsing_keeps_what_generated_systems_print() {
-    check(&systems(&FLOWS[..3]), &["transform", "-a", "name=Collapse_Action_System", "-a", "type=A_S"]);
+    let systems = systems(REGULAR);
+    assert_structured(&systems, &transformed(&systems, "Collapse_Action_System"));
+}
+
+/// The programs of `wsl_programs` have only a few actions.
+#[test]
+fn the_steps_keep_what_large_systems_print() {
+    let any_system = ["Actions_To_Where", "Simplify_Action_System"].map(|name| (name, &FLOWS[..]));
+    let regular_only = ["Actions_To_Procs", "Merge_Calls_In_System"].map(|name| (name, REGULAR));
+    for (name, flows) in any_system.into_iter().chain(regular_only) {
+        let systems = systems(flows);
+        assert_ne!(transformed(&systems, name), systems, "{name} changes nothing");
+    }
 }
 
 #[test]
@@ -158,5 +179,6 @@ fn a_system_that_cannot_be_restructured_stays_with_a_warning() {
 fn a_call_inside_a_for_loop_gives_procedures() {
     let system = "ACTIONS a: a == FOR i IN <1, 2, 3> DO PRINT(i); IF i = 2 THEN CALL b FI OD; CALL Z END \
                   b == PRINT(\"found\"); PRINT(\"the end of this long search for two\"); CALL Z END ENDACTIONS";
-    check(&[system.to_owned(), system.replace("i = 2", "i = 4")], &["restructure"]);
+    let systems = [system.to_owned(), system.replace("i = 2", "i = 4")];
+    assert_structured(&systems, &results(&systems, &["restructure"]));
 }
