@@ -199,7 +199,8 @@ fn items_are_selected_and_mistakes_are_explained() {
     assert!(offered.ok().contains("Delete_Item: ") && !offered.ok().contains("Use_Assertion"));
 
     run("transform", "name=Assertion_Use").says(1, &["no transformation `Assertion_Use`", "Use_Assertion"]);
-    run("transform", "name=Delete_Item;posn=2,7").says(1, &["no item at this position", "p.wsl:2:1"]);
+    run("transform", "name=Delete_Item;posn=2,7").says(1, &["Delete_Item", "no item at this position", "p.wsl:2:1"]);
+    run("transformations", "posn=3").says(1, &["no item at this position"]);
     run("transform", "name=Delete_Item;type=Sky").says(1, &["`Sky` is no type"]);
     run("transform", "name=Delete_Item;type=A_S").says(1, &["there is no T_A_S"]);
     run("transform", "name=Delete_Item;line=9").says(1, &["no statement at this place on line 9"]);
