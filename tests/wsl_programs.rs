@@ -113,13 +113,14 @@ const COMPOUND: &[&str] = &[
     "table := HASH_TABLE; table.(a) := #E; #S; table.(1) := #N; PRINT(table.(a))",
     "record.x := #E; record.y := #N; #S; record.x := record.y + 1; PRINT(record.x)",
     "copy := row; #S; row[1] := #E; copy[2] := #N; PRINT(copy, row[1..2])",
-    // Parameters and locals that hide globals, and one variable or array under two names.
+    // Parameters and locals that hide globals, and one variable under two names.
     "BEGIN p(#E VAR #V); #W WHERE PROC p(a VAR b) == #G; q(); b := a + b END PROC q() == #G END END",
     "BEGIN VAR <a := #E, c := #N>: #S; q(); #S ENDVAR WHERE PROC q() == #G END END",
     "BEGIN p(#R VAR #V, row[ABS(#R) MOD 3 + 1]) WHERE PROC p(x VAR y, z) == #S; y := x + 1; z := y + #R END END",
     "BEGIN r(2) WHERE PROC r(x) == VAR <t := x + #R>: IF x > 0 THEN r(x - 1) FI; #G; PRINT(t) ENDVAR END END",
     "BEGIN r(#E) WHERE PROC r(c) == BEGIN #S; q(); VAR <c := #E>: q() ENDVAR WHERE PROC q() == #G END END END END",
-    "VAR <t := #E>: BEGIN q(); VAR <t := #E>: q(); #T ENDVAR WHERE PROC q() == a := t; t := #E END END; PRINT(t) ENDVAR",
+    "VAR <t := #E>: BEGIN q(); VAR <t := #E>: q(); #T ENDVAR \
+     WHERE PROC q() == a := t; t := #E END END; PRINT(t) ENDVAR",
     "BEGIN #S; q() WHERE PROC q() == #S; #V := f(#R); #S END FUNCT f(x) == : (x + #R) END END",
     "VAR <e := ARRAY(2, #N)>: BEGIN p(e); PRINT(e[1]) WHERE PROC p(x) == x[1] := #E END END ENDVAR",
     "BEGIN #A WHERE PROC q() == #G END END",
