@@ -1,5 +1,6 @@
 //! The Rexx of Wsh against Regina, on generated expressions and programs.
 
+use std::io::Write;
 use std::process::Command;
 
 use fastrand::Rng;
@@ -174,7 +175,8 @@ fn expand(random: &mut Rng, form: &str, depth: u32) -> String {
 /// Runs `count` cases of each form as one program, which is both Rexx and Wsh, and compares what each case says.
 fn agrees_with_regina(forms: &[&str], count: usize) {
     if Command::new("regina").arg("-v").output().is_err() {
-        return eprintln!("skipped: regina is not installed (Debian's regina-rexx)");
+        // The test harness would hide what `eprintln!` writes.
+        return std::io::stderr().write_all(b"skipped: regina is not installed (Debian's regina-rexx)\n").unwrap();
     }
     let seeds = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
