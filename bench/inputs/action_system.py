@@ -30,7 +30,8 @@ def program(count: int, seed: int = 1) -> str:
         onward = f"CALL a{number + 1}" if number + 1 < main else "CALL Z"
         choice = random.random()
         if choice < 0.35 and number + 2 < main:
-            ending = f"IF {test(random)} THEN CALL a{random.randint(number + 2, min(number + 6, main - 1))} FI; {onward}"
+            ahead = random.randint(number + 2, min(number + 6, main - 1))
+            ending = f"IF {test(random)} THEN CALL a{ahead} FI; {onward}"
         elif choice < 0.5:
             back = f"fuel := fuel - 1; CALL a{random.randint(max(number - 6, 0), number)}"
             ending = f"IF fuel > 0 AND {test(random)} THEN {back} FI; {onward}"

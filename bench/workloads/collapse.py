@@ -1,6 +1,7 @@
 """Collapsing and restructuring a WSL action system, beside the start of Python."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from harness import tools
 from harness.bench import Bench
@@ -16,16 +17,20 @@ ACTIONS = {
 
 
 def rows(bench: Bench) -> Iterator[Row]:
+    def printed(program: Path) -> bytes:
+        return bench.output(bench.meta_env("run", "eval", program))
+
     count = bench.size(250)
-    programs = [bench.write(f"system-{size}.wsl", action_system.program(size)) for size in (count, 10 * count)]
-    printed = [bench.output(bench.meta_env("run", "eval", path)) for path in programs]
+    systems = [bench.write(f"system-{size}.wsl", action_system.program(size)) for size in (count, 10 * count)]
     python = Command([tools.cpython(), "-c", "pass"])
     for name, (action, *options) in ACTIONS.items():
-        ours, tenfold, theirs = bench.measure(*(bench.meta_env("run", action, path, *options) for path in programs), python)
-        for result, expected in zip((ours, tenfold), printed):
+        commands = [bench.meta_env("run", action, system, *options) for system in systems]
+        ours, tenfold, theirs = bench.measure(*commands, python)
+        for system, result in zip(systems, (ours, tenfold)):
             if b"ACTIONS" in result.output:
                 raise Fault(f"{name} leaves an action system")
             structured = bench.write("structured.wsl", result.output.decode())
-            require_equal("the output before and after", expected, bench.output(bench.meta_env("run", "eval", structured)))
-        yield compare(f"{name}, {count:,} actions", "`python3 -c pass`", ours, theirs, Unit.TIME, Target(Bound.AT_MOST, 200))
+            require_equal("the output before and after", printed(system), printed(structured))
+        target = Target(Bound.AT_MOST, 200)
+        yield compare(f"{name}, {count:,} actions", "`python3 -c pass`", ours, theirs, Unit.TIME, target)
         yield from scaling(f"{name}, {10 * count:,} actions", f"{count:,}", tenfold, ours)
