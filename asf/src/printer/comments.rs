@@ -132,7 +132,8 @@ impl Comments<'_> {
         // Anything else could be the end of a string or a comment that started on an earlier line.
         let before = last_line(&self.output[..at]).trim_start();
         let starts_with_word = self.output[at - before.len()..].starts_with(char::is_alphanumeric);
-        (starts_with_word && before.chars().all(|c| c.is_alphanumeric() || " -_(.".contains(c))).then_some(at - before.len())
+        (starts_with_word && before.chars().all(|c| c.is_alphanumeric() || " -_(.".contains(c)))
+            .then_some(at - before.len())
     }
 
     /// Without either of its tokens, a comment stays with the code before it, or from above a line with the code after it.

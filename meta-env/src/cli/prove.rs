@@ -37,7 +37,9 @@ pub(super) fn prove(
 fn no_proof(is_exhausted: bool, (nodes, budget): (usize, usize), unused: usize) -> Diagnostic {
     let error = match is_exhausted {
         true => Diagnostic::error(format!("no proof was found: after {nodes} nodes the equations give nothing new")),
-        false if nodes <= budget => Diagnostic::error(format!("no proof was found within the budget: {nodes} nodes hold all that follows without much larger terms")),
+        false if nodes <= budget => Diagnostic::error(format!(
+            "no proof was found within the budget: {nodes} nodes hold all that follows without much larger terms"
+        )),
         false => Diagnostic::error(format!("no proof was found within the budget, after {nodes} nodes"))
             .note("raise it with --budget"),
     };

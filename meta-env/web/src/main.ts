@@ -116,7 +116,10 @@ function problems(): HTMLElement {
 
 function header(): HTMLElement {
   const root = html("span", { class: "root" });
-  bench.on(["workspace"], () => replace(root, bench.workspace.root));
+  bench.on(["workspace"], () => {
+    root.title = bench.workspace.root;
+    replace(root, root.title.split(/[/\\]/).at(-1));
+  });
   const { dataset } = document.documentElement;
   dataset.theme =
     localStorage.getItem("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
@@ -151,10 +154,7 @@ bench.on(["switch"], () => {
 });
 bench.on(["edit"], () => bench.active && refreshPanel());
 bench.on(["cursor"], followCursor);
-bench.on(
-  ["click"],
-  () => choices.fits() && (panels.current === output || panels.current === diff) && panels.show(choices),
-);
+bench.on(["click"], () => choices.fits() && panels.current !== tree && panels.show(choices));
 
 addEventListener("keydown", (event) => {
   const { active } = bench;

@@ -132,10 +132,14 @@ export class TermPane {
       "div",
       { class: "row" },
       ...actions.map((action) => button(action.name, () => press(action), { class: "action", title: action.help })),
-      html("span", { class: "spacer" }),
+    );
+    const tools = html(
+      "div",
+      { class: "row tools" },
       button("Parse", () => this.commands.showTree()),
       actions.length > 0 && html("span", { class: "joined" }, button("Step", step), stepped),
+      options,
     );
-    return [buttons, options];
+    return [buttons, tools];
   }
 }

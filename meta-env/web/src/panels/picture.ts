@@ -6,7 +6,7 @@ const CHARACTER_WIDTH = 7.3;
 const PADDING = 16;
 export const BOX_HEIGHT = 24;
 /** Below this the labels cannot be read, so a drawing does not start smaller. */
-const SMALLEST_FIT = 0.7;
+const SMALLEST_FIT = 0.9;
 
 export function boxWidth(label: string): number {
   return [...label].length * CHARACTER_WIDTH + PADDING;

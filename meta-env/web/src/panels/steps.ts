@@ -17,6 +17,8 @@ export class Steps implements Panel {
   private readonly breakpoints = new Set<string>();
   private steps: Step[] = [];
   private index = 0;
+  /** The file that was run. */
+  private origin: string | undefined;
 
   constructor(private readonly bench: Bench) {
     this.slider.addEventListener("input", () => this.go(this.slider.valueAsNumber));
@@ -29,11 +31,12 @@ export class Steps implements Panel {
   }
 
   fits(): boolean {
-    return this.element.hasChildNodes();
+    const { active, isInModule } = this.bench;
+    return this.origin !== undefined && (isInModule || active?.file.path === this.origin);
   }
 
   show({ steps, run }: Answers["steps"]): void {
-    this.steps = steps;
+    [this.steps, this.origin] = [steps, this.bench.active?.file.path];
     const ending = [
       run.output !== "" && html("pre", { class: "result" }, run.output),
       messageList(this.bench, run.messages),

@@ -11,7 +11,7 @@ import { positionOf, spanOf } from "../positions";
 import type { Panel } from "./panels";
 import { BOX_HEIGHT, Picture, box, boxWidth } from "./picture";
 
-const ROW_HEIGHT = 48;
+const ROW_HEIGHT = 64;
 const GAP = 8;
 const FRAME_MARGIN = 12;
 
@@ -185,7 +185,7 @@ export class Tree implements Panel {
   follow(): unknown {
     const found = this.atCursor();
     shade(this.view);
-    return found && found.data.node.kind !== "more" ? this.mark(found, "nearest") : this.root && this.update();
+    return found && found.data.node.kind !== "more" ? this.mark(found, "center") : this.root && this.update();
   }
 
   private select(placed: Placed): void {
