@@ -176,9 +176,13 @@ fn a_system_that_cannot_be_restructured_stays_with_a_warning() {
 }
 
 #[test]
-fn a_call_inside_a_for_loop_gives_procedures() {
-    let system = "ACTIONS a: a == FOR i IN <1, 2, 3> DO PRINT(i); IF i = 2 THEN CALL b FI OD; CALL Z END \
-                  b == PRINT(\"found\"); PRINT(\"the end of this long search for two\"); CALL Z END ENDACTIONS";
-    let systems = [system.to_owned(), system.replace("i = 2", "i = 4")];
+fn calls_that_cannot_become_exits_give_procedures() {
+    let system = |caller: &str| {
+        format!("t := 0; ACTIONS a: a == {caller}; CALL Z END b == PRINT(\"t is now \", t + 0); CALL Z END ENDACTIONS")
+    };
+    let systems = [
+        system("FOR i IN <1, 2, 3> DO PRINT(i); IF i = 2 THEN CALL b FI OD"),
+        system("VAR <t := 5>: PRINT(t); IF t > 1 THEN CALL b FI ENDVAR"),
+    ];
     assert_structured(&systems, &results(&systems, &["restructure"]));
 }
