@@ -7,6 +7,7 @@ mod cobol_meaning;
 mod cobol_spaghetti;
 mod cobol_syntax;
 mod columns;
+mod editor;
 mod effects;
 mod equations;
 mod files;

@@ -1,5 +1,7 @@
 //! A scratch folder to run the program in.
 
+use std::ffi::OsStr;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -18,10 +20,32 @@ pub fn repository(path: &str) -> String {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path).display().to_string()
 }
 
+/// Says that the test is skipped, if not.
+pub fn is_installed(program: &str, debian_package: &str) -> bool {
+    let is_there =
+        std::env::split_paths(&std::env::var_os("PATH").unwrap()).any(|folder| folder.join(program).is_file());
+    if !is_there {
+        // The test harness hides what `eprintln!` writes.
+        writeln!(std::io::stderr().lock(), "skipped a test that needs {program}; install Debian's {debian_package}")
+            .unwrap();
+    }
+    is_there
+}
+
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Project {
         let project = Project { folder: tempfile::tempdir().unwrap() };
         files.iter().for_each(|(name, text)| project.write(name, text));
+        project
+    }
+
+    /// What `meta-env new calc` makes.
+    pub fn from_template() -> Project {
+        let project = Project::new(&[]);
+        project.run(&["new", "calc"]).says(0, &[]);
+        for entry in project.path("calc").read_dir().unwrap().flatten() {
+            std::fs::rename(entry.path(), project.path("").join(entry.file_name())).unwrap();
+        }
         project
     }
 
@@ -43,8 +67,21 @@ impl Project {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// Puts `new` in place of the first `old` in a file.
+    #[track_caller]
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        assert!(self.read(name).contains(old), "no {old:?} in {name}");
+        self.write(name, self.read(name).replacen(old, new, 1));
+    }
+
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_meta-env"));
+        self.other_command(env!("CARGO_BIN_EXE_meta-env"), arguments)
+    }
+
+    /// Any program, with the project as its folder and as the place for what it keeps.
+    pub fn other_command(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program);
+        command.envs(["XDG_CACHE_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME"].map(|name| (name, self.path(".state"))));
         command
             .args(arguments)
             .current_dir(self.path(""))
