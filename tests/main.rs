@@ -13,6 +13,7 @@ mod equations;
 mod files;
 mod formats;
 mod grammars;
+mod import;
 mod library;
 mod limits;
 mod messages;

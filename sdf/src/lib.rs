@@ -32,6 +32,7 @@ pub mod syntax;
 mod tables;
 pub mod text;
 pub mod tree;
+pub mod yacc;
 
 /// Runs one level of a recursion whose depth the user's text decides, on more stack if need be.
 #[inline]

@@ -50,6 +50,8 @@ pub enum Command {
         /// The language's name, which is also its folder and its file extension
         name: PathBuf,
     },
+    /// Turn a Yacc or Bison grammar into SDF modules
+    Import(Import),
     /// Report errors and likely mistakes in modules
     Check(Check),
     /// Parse a text and print its tree
@@ -130,6 +132,26 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Man,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// A file of Yacc, Bison or grmtools
+    pub grammar: PathBuf,
+    /// Its lexer, for Lex, flex or lrlex. Without one, the tokens' spellings are guessed
+    pub lexer: Option<PathBuf>,
+    /// Write to this folder [default: the current one]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The language's name, which also names its modules and is its file extension [default: the grammar's]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// Overwrite files that exist
+    #[arg(long)]
+    pub force: bool,
+    /// Parse these samples with the Yacc grammar and with the new modules, and compare the trees
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub verify: Vec<PathBuf>,
 }
 
 #[derive(Args)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod debugging;
 mod destination;
+mod import;
 mod lsp;
 mod manual;
 mod modules;
@@ -123,6 +124,7 @@ fn carry_out(line: &CommandLine, reporter: &Reporter) -> Result<Status, Failure>
     let paths = |names: &[String]| names.iter().map(PathBuf::from).collect::<Vec<_>>();
     match &line.command {
         Command::New { name } => new::create(name, reporter),
+        Command::Import(options) => import::import(&workspace()?, options, reporter),
         Command::Check(options) => {
             repeat(&options.watch, &paths(&options.modules), &|| modules::check(&workspace()?, options, reporter))
         }

@@ -13,16 +13,8 @@ static TEMPLATE: Dir = include_dir!("$CARGO_MANIFEST_DIR/template");
 const PLACEHOLDER: &str = "mylanguage";
 
 pub(super) fn create(folder: &Path, reporter: &Reporter) -> Result<Status, Failure> {
-    let name = folder.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-    if !name.starts_with(char::is_alphabetic)
-        || !name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_')
-        || ["sdf", "asf", "def", "toml", "md"].contains(&name.to_lowercase().as_str())
-    {
-        let error = Diagnostic::error(format!("{} is no name for a language", folder.display()));
-        return Err(Failure::WrongUse(
-            error.note("it becomes a file extension: use letters, digits, - and _, and start with a letter"),
-        ));
-    }
+    let name = folder.file_name().unwrap_or(folder.as_os_str()).to_str().unwrap_or_default();
+    check_name(name).map_err(Failure::WrongUse)?;
     if folder.exists() && folder.read_dir().map_or(true, |mut entries| entries.next().is_some()) {
         return Err(Diagnostic::error(format!("{} exists already", folder.display()))
             .note("choose another name")
@@ -31,11 +23,26 @@ pub(super) fn create(folder: &Path, reporter: &Reporter) -> Result<Status, Failu
     for file in TEMPLATE.files().chain(TEMPLATE.dirs().flat_map(Dir::files)) {
         let path = folder.join(file.path().to_string_lossy().replace(PLACEHOLDER, name));
         let text = file.contents_utf8().unwrap_or_default().replace(PLACEHOLDER, name);
-        let written =
-            std::fs::create_dir_all(path.parent().unwrap_or(folder)).and_then(|()| std::fs::write(&path, text));
-        written.map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))?;
+        write(&path, &text)?;
     }
     let folder = folder.display();
     reporter.summary(&format!("Made {folder}. Try:\n  cd {folder}\n  meta-env test\n  meta-env run eval examples/area.{name}\n  meta-env serve"));
     Ok(Status::Done)
+}
+
+pub(super) fn check_name(name: &str) -> Result<(), Diagnostic> {
+    if name.starts_with(char::is_alphabetic)
+        && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_')
+        && !["sdf", "asf", "def", "toml", "md"].contains(&name.to_lowercase().as_str())
+    {
+        return Ok(());
+    }
+    Err(Diagnostic::error(format!("{name} is no name for a language"))
+        .note("it becomes a file extension: use letters, digits, - and _, and start with a letter"))
+}
+
+/// Makes the file's folder too.
+pub(super) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
+    let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, text));
+    written.map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))
 }

@@ -1,0 +1,147 @@
+//! Writes bans as priorities: a chain for each sort, where that forbids no more than Yacc, and the rest by position.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Yacc;
+use super::conflicts::{Ban, Side};
+use super::module::Production;
+use crate::syntax::Associativity;
+
+/// A parent, the position of one of its members, and a child that may not stand there.
+type Exclusion = (usize, usize, usize);
+
+pub(super) struct Priorities<'a> {
+    yacc: &'a Yacc,
+    productions: &'a [Production],
+    wanted: BTreeSet<Exclusion>,
+}
+
+impl<'a> Priorities<'a> {
+    pub fn new(yacc: &'a Yacc, productions: &'a [Production], bans: &BTreeSet<Ban>) -> Priorities<'a> {
+        let position = |ban: &Ban| if ban.side == Side::First { 0 } else { productions[ban.parent].last_operand() };
+        Priorities {
+            yacc,
+            productions,
+            wanted: bans.iter().map(|ban| (ban.parent, position(ban), ban.child)).collect(),
+        }
+    }
+
+    /// What the rule's attribute can say of it as its own operand.
+    pub fn associativity(&self, rule: usize) -> Option<Associativity> {
+        [Associativity::Neither, Associativity::Left, Associativity::Right].into_iter().find(|&associativity| {
+            let implied = self.associating(rule, associativity, rule);
+            let sides = if associativity == Associativity::Neither { 2 } else { 1 };
+            implied.len() == sides && implied.iter().all(|exclusion| self.wanted.contains(exclusion))
+        })
+    }
+
+    pub fn declarations(&self) -> Vec<String> {
+        let operators: BTreeSet<usize> = self.wanted.iter().flat_map(|&(parent, _, child)| [parent, child]).collect();
+        let mut missing = self.wanted.clone();
+        for &rule in &operators {
+            for exclusion in self.associativity(rule).into_iter().flat_map(|own| self.associating(rule, own, rule)) {
+                missing.remove(&exclusion);
+            }
+        }
+        let mut declarations = Vec::new();
+        for sort in operators.iter().map(|&rule| self.yacc.rules[rule].sort).collect::<BTreeSet<_>>() {
+            let chain = self.chain(operators.iter().copied().filter(|&rule| self.yacc.rules[rule].sort == sort));
+            let before = missing.len();
+            for exclusion in chain.iter().flat_map(|&one| chain.iter().flat_map(move |&other| self.implied(one, other)))
+            {
+                missing.remove(&exclusion);
+            }
+            let groups = chain.chunk_by(|&one, &other| self.level(one) == self.level(other));
+            let groups: Vec<String> =
+                groups.map(|rules| self.group(rules, self.associativity_of_level(rules[0]))).collect();
+            declarations.extend((missing.len() < before).then(|| groups.join(" >\n")));
+        }
+        declarations.extend(self.by_position(&missing));
+        declarations
+    }
+
+    fn level(&self, rule: usize) -> Option<usize> {
+        self.yacc.rules[rule].level
+    }
+
+    /// Unary operators have no use for one.
+    fn associativity_of_level(&self, rule: usize) -> Option<Associativity> {
+        let is_infix = |&other: &usize| self.level(other) == self.level(rule) && self.productions[other].is_infix();
+        (0..self.productions.len()).find(is_infix).and(self.yacc.levels[self.level(rule)?])
+    }
+
+    /// The operators that fit in one chain, the strongest first. Binary ones have the first claim.
+    fn chain(&self, operators: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut candidates: Vec<usize> = operators.filter(|&rule| self.level(rule).is_some()).collect();
+        candidates.sort_by_key(|&rule| {
+            (!self.productions[rule].is_infix(), self.productions[rule].members.len(), Reverse(self.level(rule)))
+        });
+        let mut chain: Vec<usize> = Vec::new();
+        for rule in candidates {
+            let pairs = chain.iter().chain([&rule]).flat_map(|&other| [(rule, other), (other, rule)]);
+            if pairs.flat_map(|(one, other)| self.implied(one, other)).all(|implied| self.wanted.contains(&implied)) {
+                chain.push(rule);
+            }
+        }
+        chain.sort_by_key(|&rule| (Reverse(self.level(rule)), rule));
+        chain
+    }
+
+    /// Where `child` may not stand in `parent` if both are in a chain.
+    fn implied(&self, parent: usize, child: usize) -> Vec<Exclusion> {
+        if self.level(parent) == self.level(child) {
+            let associativity =
+                self.associativity_of_level(parent).filter(|_| parent != child || self.productions[parent].is_infix());
+            return associativity.map(|shared| self.associating(parent, shared, child)).unwrap_or_default();
+        }
+        let members = self.productions[parent].members.iter().enumerate();
+        let operands = members.filter(|(_, member)| self.level(parent) > self.level(child) && !member.is_literal());
+        let can_be_child =
+            |position: usize| self.productions[parent].sorts_at[position].contains(&self.yacc.rules[child].sort);
+        operands
+            .filter(|&(position, _)| can_be_child(position))
+            .map(|(position, _)| (parent, position, child))
+            .collect()
+    }
+
+    fn associating(&self, parent: usize, associativity: Associativity, child: usize) -> Vec<Exclusion> {
+        let members = &self.productions[parent].members;
+        let ends = [(0, Associativity::Left), (members.len().saturating_sub(1), Associativity::Right)];
+        let ends = ends.into_iter().filter(|&(_, free_under)| associativity != free_under);
+        let ends = ends.filter(|&(position, _)| members.get(position) == Some(&self.productions[child].result));
+        ends.map(|(position, _)| (parent, position, child)).collect()
+    }
+
+    fn by_position(&self, exclusions: &BTreeSet<Exclusion>) -> Vec<String> {
+        let mut children: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
+        for &(parent, position, child) in exclusions {
+            children.entry((parent, position)).or_default().push(child);
+        }
+        let mut parents: BTreeMap<(usize, Vec<usize>), Vec<usize>> = BTreeMap::new();
+        for ((parent, position), children) in children {
+            parents.entry((position, children)).or_default().push(parent);
+        }
+        let declare = |((position, children), parents): (&(usize, Vec<usize>), &Vec<usize>)| {
+            format!("{} <{position}> .>\n{}", self.group(parents, None), self.group(children, None))
+        };
+        parents.iter().map(declare).collect()
+    }
+
+    fn group(&self, rules: &[usize], associativity: Option<Associativity>) -> String {
+        if let [rule] = rules {
+            return self.productions[*rule].to_string();
+        }
+        let heading = associativity.map(|associativity| format!("{}:", spelling(associativity))).unwrap_or_default();
+        let lines: String = rules.iter().map(|&rule| format!("  {}\n", self.productions[rule])).collect();
+        format!("{{{heading}\n{lines}}}")
+    }
+}
+
+pub(super) fn spelling(associativity: Associativity) -> &'static str {
+    match associativity {
+        Associativity::Left => "left",
+        Associativity::Right => "right",
+        Associativity::Neither => "non-assoc",
+    }
+}
