@@ -158,3 +158,17 @@ fn equation_hidden_by_another() {
     );
     finds(&format!("{BITS}equations\n[a] f(f(B1)) = 0\n[b] f(f(B2)) = 1"), 0, &["equation [b] is hidden by [a]"]);
 }
+
+#[test]
+fn one_hidden_function_in_two_modules() {
+    let hider = |name: &str| {
+        format!(
+            "module {name} imports basic/Booleans hiddens context-free syntax own(Boolean) -> Boolean equations [a] own({name}) = true"
+        )
+    };
+    let project = Project::module("imports true false");
+    ["true", "false"].iter().for_each(|name| project.write(&format!("{name}.sdf"), hider(name)));
+    project.run(&["check", "M"]).says(0, &["true and false share the hidden function", "true.sdf:1:", "false.sdf:1:"]);
+    project.write("false.sdf", hider("false").replace("own", "other"));
+    project.run(&["check", "M"]).ok();
+}

@@ -101,24 +101,3 @@ fn the_examples_renovate_to_a_fixed_point() {
     let metrics = project.run(&["run", "metrics", &repository("library/languages/cobol/examples/payroll.cbl")]);
     assert!(metrics.ok().contains("go-tos 8 -> 0\n"), "{}", metrics.out);
 }
-
-/// A block after "Save this as `name`:" is a file, an `sh` block is run, and the block after that is its output.
-#[test]
-fn the_tutorial_does_what_it_says() {
-    let tutorial = std::fs::read_to_string(repository("docs/cobol-tutorial.md")).unwrap();
-    let (project, pieces) = (Project::new(&[]), tutorial.split("```").collect::<Vec<_>>());
-    let (mut printed, mut compared) = (None, 0);
-    for pair in pieces.chunks_exact(2) {
-        let (kind, block) = pair[1].split_once('\n').unwrap();
-        if let Some((_, name)) = pair[0].split_once("Save this as `") {
-            project.write(name.split('`').next().unwrap(), block);
-        } else if kind == "sh" {
-            let run = |line: &str| project.run(&line.split(' ').skip(1).collect::<Vec<_>>()).says(0, &[]).out.clone();
-            printed = Some(block.lines().map(run).collect::<String>());
-        } else {
-            assert_eq!(printed.take().unwrap(), block);
-            compared += 1;
-        }
-    }
-    assert_eq!(compared, 3);
-}

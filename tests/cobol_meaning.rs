@@ -1,10 +1,9 @@
 //! A compiler confirms the COBOL renovations: generated programs print the same path before and after.
 
-use std::io::Write;
 use std::process::Command;
 
 use crate::cobol_spaghetti::{Line, programs};
-use crate::project::{Output, Project};
+use crate::project::{Output, Project, is_installed};
 
 /// The programs that go into one file, and so into one run of the compiler.
 const BATCH: u64 = 4;
@@ -45,12 +44,7 @@ fn batches() -> impl Iterator<Item = Vec<Line>> {
 }
 
 fn has_compiler() -> bool {
-    let is_there = Command::new("cobc").arg("--version").output().is_ok();
-    if !is_there {
-        // The test harness hides what `eprintln!` writes.
-        std::io::stderr().write_all(b"skipped compiling COBOL: no cobc; install Debian's gnucobol3\n").unwrap();
-    }
-    is_there
+    is_installed("cobc", "gnucobol3")
 }
 
 /// What the program in `name` prints.

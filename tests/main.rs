@@ -1,5 +1,6 @@
 //! End-to-end tests: each runs the program as a user would.
 
+mod analysis;
 mod cache;
 mod checks;
 mod cobol;
@@ -7,6 +8,8 @@ mod cobol_meaning;
 mod cobol_spaghetti;
 mod cobol_syntax;
 mod columns;
+mod debugging;
+mod docs;
 mod editor;
 mod effects;
 mod equations;
@@ -19,7 +22,10 @@ mod limits;
 mod messages;
 mod printing;
 mod project;
+mod repl;
+mod revisions;
 mod run;
+mod starting;
 mod wsh;
 mod wsh_rexx;
 mod wsl_eval;

@@ -82,12 +82,8 @@ impl Project {
     pub fn other_command(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Command {
         let mut command = Command::new(program);
         command.envs(["XDG_CACHE_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME"].map(|name| (name, self.path(".state"))));
-        command
-            .args(arguments)
-            .current_dir(self.path(""))
-            .env("META_ENV_CACHE", self.path(".cache"))
-            .stdin(Stdio::null());
-        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.args(arguments).current_dir(self.path("")).env("META_ENV_CACHE", self.path(".cache"));
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 

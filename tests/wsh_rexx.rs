@@ -1,11 +1,10 @@
 //! The Rexx of Wsh against Regina, on generated expressions and programs.
 
-use std::io::Write;
 use std::process::Command;
 
 use fastrand::Rng;
 
-use crate::project::Project;
+use crate::project::{Project, is_installed};
 
 const PROLOGUE: &str = "n = 12; half = 0.50; s = ' two  words '; k = 'b'; t. = 'none'; t.k = 7; t.1.k = 'deep'\n";
 
@@ -174,9 +173,8 @@ fn expand(random: &mut Rng, form: &str, depth: u32) -> String {
 
 /// Runs `count` cases of each form as one program, which is both Rexx and Wsh, and compares what each case says.
 fn agrees_with_regina(forms: &[&str], count: usize) {
-    if Command::new("regina").arg("-v").output().is_err() {
-        // The test harness would hide what `eprintln!` writes.
-        return std::io::stderr().write_all(b"skipped: regina is not installed (Debian's regina-rexx)\n").unwrap();
+    if !is_installed("regina", "regina-rexx") {
+        return;
     }
     let seeds = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {

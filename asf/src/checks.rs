@@ -5,7 +5,7 @@ use meta_env_sdf::syntax::Declaration;
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use crate::equation::{Equation, Equations, Item, Operator, Pattern, VariableId};
+use crate::equation::{Equation, Equations, Item, Operator, Pattern, Purpose, VariableId};
 use crate::specification::{Head, Rule, Specification};
 use crate::traversal::Strategy;
 
@@ -18,6 +18,7 @@ pub fn check_equations(
 ) -> Vec<Diagnostic> {
     let mut found = ill_formed_traversals(modules, module, specification);
     found.extend(equations.equations.iter().flat_map(|equation| unused_bindings(modules, module, equation)));
+    found.extend(if module == modules.top() { shared_hidden_functions(modules, specification) } else { Vec::new() });
     let mut by_head: Vec<_> = specification.rules_by_head.iter().collect();
     by_head.sort_unstable();
     for (&head, ids) in by_head {
@@ -45,6 +46,39 @@ fn ill_formed_traversals(modules: &Modules, module: ModuleId, specification: &Sp
         Strategy::of(grammar, grammar.production_id(&production.signature.at(item.level))?).err()
     };
     modules[module].items.iter().filter_map(check).collect()
+}
+
+/// Equal productions are one function, also where two modules each hide theirs and mean different things by it.
+fn shared_hidden_functions(modules: &Modules, specification: &Specification) -> Vec<Diagnostic> {
+    let grammar = specification.whole_grammar();
+    let mut defined_in: FxHashMap<usize, Vec<&str>> = FxHashMap::default();
+    for rule in specification.rules.iter().filter(|rule| rule.purpose != Purpose::Test) {
+        if let Pattern::Application { production, .. } = rule.claim.left.unspliced() {
+            defined_in.entry(*production as usize).or_default().push(rule.place.source.name());
+        }
+    }
+    let (mut first_places, mut found) = (FxHashMap::default(), Vec::new());
+    for (module, item) in modules.ids().flat_map(|id| modules[id].items.iter().map(move |item| (id, item))) {
+        let (Declaration::Production(production), true) = (&item.declaration, item.hidden) else { continue };
+        let Some(id) = grammar.production_id(&production.signature.at(item.level)) else { continue };
+        let is_own = |file: &&str| modules[module].equations.iter().any(|text| text.source.name() == *file);
+        if !defined_in.get(&id.index()).is_some_and(|files| files.iter().any(is_own)) {
+            continue;
+        }
+        let (first_module, first) = *first_places.entry(id).or_insert((module, &item.place));
+        if first_module != module {
+            let (one, other) = (&modules[first_module].name, &modules[module].name);
+            let warning =
+                Diagnostic::warning(format!("{one} and {other} share the hidden function {}", grammar.signature(id)));
+            found.push(
+                warning
+                    .at(first.clone(), "")
+                    .at(item.place.clone(), "the equations of both apply to it")
+                    .note("rename one of them"),
+            );
+        }
+    }
+    found
 }
 
 fn for_a_constructor(specification: &Specification, head: Head, rule: &Rule) -> Option<Diagnostic> {

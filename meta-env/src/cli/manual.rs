@@ -11,7 +11,8 @@ use super::{Failure, Status};
 pub(super) fn completions(shell: clap_complete::Shell) -> Result<Status, Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "meta-env", &mut script);
-    std::io::stdout().write_all(&script)?;
+    // The script for bash takes the hyphen of our name for a subcommand where it reads a state, but not where it sets one.
+    std::io::stdout().write_all(String::from_utf8_lossy(&script).replace("meta__subcmd__env", "meta__env").as_bytes())?;
     Ok(Status::Done)
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use meta_env::{Diagnostic, Format, Module, Reader, Settings, Source, Tree, Workspace};
+use meta_env::{Diagnostic, Format, Kind, Module, Reader, Settings, Source, Tree, Workspace};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
@@ -131,8 +131,7 @@ impl Conversation<'_> {
                     .and_then(|tree| Ok(Format::Tree.write(&tree, &mut out).map(|()| Status::Done)?));
             }
             ":sort" => {
-                let tree = self.read(term)?.unambiguous()?;
-                return Ok(writeln!(out, "{}", tree.grammar()[tree.root().symbol()].bare()).map(|()| Status::Done)?);
+                return Ok(writeln!(out, "{}", sorts(&self.read(term)?).join(", ")).map(|()| Status::Done)?);
             }
             ":test" => return self.test(),
             ":trace" => debugging.trace = Some(Vec::new()),
@@ -198,6 +197,15 @@ impl Conversation<'_> {
         writeln!(std::io::stdout(), "{} of {} passed", verdicts.len() - failures.len(), verdicts.len())?;
         Ok(status)
     }
+}
+
+/// More than one if the text has readings of several.
+fn sorts(tree: &Tree) -> Vec<String> {
+    let root = tree.root();
+    let readings: Vec<_> = if root.kind() == Kind::Ambiguity { root.children().to_vec() } else { vec![root] };
+    let names: BTreeSet<String> =
+        readings.iter().map(|node| tree.grammar()[node.symbol()].bare().to_string()).collect();
+    names.into_iter().collect()
 }
 
 /// Replaces whole words, but not inside strings.
