@@ -143,7 +143,11 @@ fn errors_point_into_the_file() {
 #[test]
 fn a_new_line_does_not_take_the_number_of_a_common_one_far_away() {
     let project = project(CARDS, "000100 OLD.\n000200 A.\n000300 B.\n000400 NEW.\n000500 C.\n000600 NEW.\n000700 D.\n");
-    project.edit("Orders.sdf", "[prune]", "[swap] prune(OLD. o*1 NEW. D.) =\n       NEW.\n       o*1\n       D.\n[prune]");
+    project.edit(
+        "Orders.sdf",
+        "[prune]",
+        "[swap] prune(OLD. o*1 NEW. D.) =\n       NEW.\n       o*1\n       D.\n[prune]",
+    );
     let new = rewritten(&project, &["prune"]);
     assert!(new.contains("000400 NEW.") && !new.contains("000600"), "{new}");
 }

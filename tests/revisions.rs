@@ -12,7 +12,11 @@ fn revise(program: &str, before: &str, after: &str) -> (Project, crate::project:
          equations [both] Revise(R) = <{before:?}, {after:?}>"
     );
     project.write("Revise.sdf", module);
-    project.edit("language.toml", "[actions]", "[actions]\nrevise = { module = 'Revise', function = 'Revise', result = 'revision' }");
+    project.edit(
+        "language.toml",
+        "[actions]",
+        "[actions]\nrevise = { module = 'Revise', function = 'Revise', result = 'revision' }",
+    );
     project.write("a.steps", program);
     let output = project.run(&["run", "revise", "a.steps", "--in-place"]);
     (project, output)
@@ -20,7 +24,11 @@ fn revise(program: &str, before: &str, after: &str) -> (Project, crate::project:
 
 #[test]
 fn the_users_text_stays_where_nothing_changed() {
-    let (project, output) = revise("DO  Show (1) ;\r\n  wait; show a*b  DONE", "do show (1); wait; show a * b done", "do show (1); wait; show a * c done");
+    let (project, output) = revise(
+        "DO  Show (1) ;\r\n  wait; show a*b  DONE",
+        "do show (1); wait; show a * b done",
+        "do show (1); wait; show a * c done",
+    );
     output.says(0, &[]);
     assert_eq!(project.read("a.steps"), "DO  Show (1) ;\r\n  wait; show a*c  DONE");
 }

@@ -12,7 +12,8 @@ pub(super) fn completions(shell: clap_complete::Shell) -> Result<Status, Failure
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "meta-env", &mut script);
     // The script for bash takes the hyphen of our name for a subcommand where it reads a state, but not where it sets one.
-    std::io::stdout().write_all(String::from_utf8_lossy(&script).replace("meta__subcmd__env", "meta__env").as_bytes())?;
+    std::io::stdout()
+        .write_all(String::from_utf8_lossy(&script).replace("meta__subcmd__env", "meta__env").as_bytes())?;
     Ok(Status::Done)
 }
 

@@ -80,10 +80,14 @@ impl Deck {
         for to in changed.iter().flat_map(|edit| edit.2.clone()) {
             // A common line, such as a lone keyword, has only moved if a neighbour has moved with it.
             let has_moved = |&from: &usize| {
-                let has_same = |step| from.checked_add_signed(step).and_then(|at| old.get(at)) == to.checked_add_signed(step).and_then(|at| new.get(at));
+                let has_same = |step| {
+                    from.checked_add_signed(step).and_then(|at| old.get(at))
+                        == to.checked_add_signed(step).and_then(|at| new.get(at))
+                };
                 self.lines[from].kind != LineKind::Code || counts[old[from]] == 1 || has_same(-1) || has_same(1)
             };
-            let moved = gone.get_mut(new[to]).and_then(|same| same.remove(same.iter().take(NEIGHBOURS).position(has_moved)?));
+            let moved =
+                gone.get_mut(new[to]).and_then(|same| same.remove(same.iter().take(NEIGHBOURS).position(has_moved)?));
             ancestors[to] = moved.or(comments.get(new[to]).copied());
             moved.into_iter().for_each(|from| is_taken[from] = true);
         }
