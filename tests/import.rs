@@ -246,3 +246,10 @@ fn faults_in_the_files_have_their_place() {
         assert!(!project.path("G.sdf").exists());
     }
 }
+
+#[test]
+fn a_digit_does_not_run_into_the_escape_before_it() {
+    let project =
+        Project::new(&[("a.y", "%token N\n%%\na: N;"), ("a.l", "%%\n[\\f0-9]+ return N;\n"), ("one", "7\x0c9")]);
+    project.run(&["import", "a.y", "a.l", "--verify", "one"]).says(0, &["1 of 1"]);
+}

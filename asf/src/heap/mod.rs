@@ -130,10 +130,11 @@ impl Heap {
         self.registers.limit.set(self.nursery.start() + size);
     }
 
-    /// Puts off the next collection, which would only copy these bytes.
-    pub fn expect_survivors(&self, bytes: usize) {
+    /// Puts off the next collection, which would only copy what comes: `likely` bytes, and at most `bytes`.
+    pub fn expect_survivors(&self, likely: usize, bytes: usize) {
         if bytes > SMALLEST_NURSERY {
             self.nursery.expect_heavy_use();
+            self.nursery.prepare(self.nursery_used(), likely.min(self.memory_limit / 4));
             let limit = self.nursery.start() + (self.nursery_used() + bytes).min(self.memory_limit / 4);
             self.registers.limit.update(|old| old.max(limit));
         }

@@ -1,8 +1,10 @@
+use std::sync::Arc;
+
 use memmap2::{MmapMut, MmapOptions};
 
 /// A stretch of address space. Memory is only taken for the pages that are touched.
 pub(super) struct Region {
-    map: MmapMut,
+    map: Arc<MmapMut>,
     start: usize,
 }
 
@@ -10,7 +12,7 @@ impl Region {
     /// Settles for less than `size`, down to `least`, if the system will not promise that much.
     pub fn reserve(size: usize, least: usize) -> std::io::Result<Region> {
         match MmapOptions::new().len(size.max(least)).no_reserve_swap().map_anon() {
-            Ok(mut map) => Ok(Region { start: map.as_mut_ptr() as usize, map }),
+            Ok(mut map) => Ok(Region { start: map.as_mut_ptr() as usize, map: Arc::new(map) }),
             Err(_) if size > least => Region::reserve(size / 2, least),
             Err(error) => Err(error),
         }
@@ -21,6 +23,20 @@ impl Region {
         #[cfg(target_os = "linux")]
         let _ = self.map.advise(memmap2::Advice::HugePage);
     }
+
+    /// Lets another core clear the pages that are about to be filled. It changes no contents, so it may come late or fail.
+    #[cfg(target_os = "linux")]
+    pub fn prepare(&self, offset: usize, bytes: usize) {
+        /// The kernel holds a lock on the address space for each request.
+        const STEP: usize = 2 << 20;
+        let (map, end) = (self.map.clone(), (offset + bytes).min(self.size()));
+        let populate = move |at| map.advise_range(memmap2::Advice::PopulateWrite, at, STEP);
+        let _ = std::thread::Builder::new()
+            .spawn(move || (offset..end.saturating_sub(STEP)).step_by(STEP).try_for_each(populate));
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn prepare(&self, _offset: usize, _bytes: usize) {}
 
     #[inline]
     pub fn start(&self) -> usize {

@@ -12,8 +12,8 @@ use crate::heap::list_layout::SHORT;
 use crate::heap::{Origin, OutOfMemory, Part};
 use crate::specification::{Algebra, ConsId, Specification};
 
-/// More than the terms of a tree take, for each word of its nodes.
-const TERM_BYTES_PER_WORD: usize = 6;
+/// What the terms of a tree take for each word of its nodes: usually, and at most.
+const TERM_BYTES_PER_WORD: (usize, usize) = (2, 6);
 
 struct Load<'a> {
     specification: &'a Specification,
@@ -31,8 +31,9 @@ impl Machine {
     pub(crate) fn load(&mut self, mut tree: Tree) -> Outcome<SymbolId> {
         let specification = self.specification.clone();
         self.check_loadable(&tree)?;
+        self.heap
+            .expect_survivors(tree.node_bound() * TERM_BYTES_PER_WORD.0, tree.node_bound() * TERM_BYTES_PER_WORD.1);
         tree.trim_nodes();
-        self.heap.expect_survivors(tree.node_bound() * TERM_BYTES_PER_WORD);
         let source = self.sources.add(Arc::new(tree), specification.whole_grammar())?;
         let root = source.root();
         let rewrites_layout = self.has_layout_equations();

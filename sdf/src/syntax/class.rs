@@ -90,12 +90,19 @@ impl fmt::Display for CharClass {
             _ => format!("\\{point}"),
         };
         f.write_str("[")?;
+        let mut ends_in_number = false;
         for &(low, high) in &self.0 {
-            match high - low {
-                0 => f.write_str(&spell(low))?,
-                1 => write!(f, "{}{}", spell(low), spell(high))?,
-                _ => write!(f, "{}-{}", spell(low), spell(high))?,
+            let first = spell(low);
+            // A digit would lengthen the number before it.
+            if ends_in_number && first.starts_with(|c: char| c.is_ascii_digit()) {
+                f.write_str(" ")?;
             }
+            match high - low {
+                0 => f.write_str(&first)?,
+                1 => write!(f, "{first}{}", spell(high))?,
+                _ => write!(f, "{first}-{}", spell(high))?,
+            }
+            ends_in_number = spell(high).strip_prefix('\\').is_some_and(|rest| rest.parse::<u32>().is_ok());
         }
         f.write_str("]")
     }
