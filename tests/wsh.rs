@@ -1,8 +1,4 @@
-//! Wsh from end to end. Every case is a script, and what it writes or the message that it gives.
-
-mod errors;
-mod eval;
-mod syntax;
+//! What the tests of Wsh share. Every case is a script, and what it writes or the message that it gives.
 
 use std::io::Write;
 use std::process::Stdio;
@@ -10,7 +6,7 @@ use std::process::Stdio;
 use crate::project::{Output, Project};
 
 /// Runs `meta-env run` with a cache that the tests share, since building Wsh's grammars takes longer than any case.
-fn run(project: &Project, arguments: &[&str], input: &str) -> Output {
+pub fn run(project: &Project, arguments: &[&str], input: &str) -> Output {
     let mut command = project.command(&[&["run"], arguments].concat());
     command.env("META_ENV_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/wsh-cache"));
     let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
@@ -18,7 +14,7 @@ fn run(project: &Project, arguments: &[&str], input: &str) -> Output {
     child.wait_with_output().unwrap().into()
 }
 
-fn act(action: &str, script: &str) -> Output {
+pub fn act(action: &str, script: &str) -> Output {
     run(&Project::new(&[("a.wsh", script)]), &[action, "a.wsh"], "")
 }
 
@@ -34,7 +30,7 @@ fn act_on_all<'a>(action: &str, scripts: impl Iterator<Item = &'a str>) -> Outpu
 
 /// Each of several scripts writes these lines, with `|` for their ends.
 #[track_caller]
-fn writes(cases: &[(impl AsRef<str>, &str)]) {
+pub fn writes(cases: &[(impl AsRef<str>, &str)]) {
     let output = act_on_all("eval", cases.iter().map(|(script, _)| script.as_ref()));
     let outputs: Vec<&str> =
         output.says(0, &[]).out.split("==> ").skip(1).map(|part| part.split_once('\n').unwrap().1).collect();
@@ -46,7 +42,7 @@ fn writes(cases: &[(impl AsRef<str>, &str)]) {
 
 /// The action fails on each script, at this line and column and with these words.
 #[track_caller]
-fn fails(action: &str, cases: &[(impl AsRef<str>, &str, &str)]) {
+pub fn fails(action: &str, cases: &[(impl AsRef<str>, &str, &str)]) {
     let output = act_on_all(action, cases.iter().map(|(script, ..)| script.as_ref()));
     let messages: Vec<&str> = output.says(1, &[]).err.split("\n\n").collect();
     for (index, (script, place, words)) in cases.iter().enumerate() {

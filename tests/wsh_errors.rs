@@ -1,7 +1,7 @@
 //! What `check` finds in a script, and how `eval` fails.
 
-use super::{act, fails, run, writes};
 use crate::project::Project;
+use crate::wsh::{act, fails, run, writes};
 
 #[test]
 fn run_time_errors_have_their_places() {
@@ -25,6 +25,8 @@ fn run_time_errors_have_their_places() {
             ("$=s=a $=s.b=c", "1:7", "cannot have the attribute b"),
             ("$=o=:{a=1} $$ $o", "1:12", "an object with attributes is no string"),
             ("$=o=:{a=1} $; $<$o", "1:17", "an object with attributes is no file"),
+            ("$=s.0=1 $; $<$s", "1:14", "the stem has no element 1"),
+            ("$=n=?[$] $; $<$n", "1:15", "null is no file"),
             ("$@nothing()", "1:1", "nothing is not defined"),
             ("$<#[\nnop\nsay $x\n$]\n$@compile@", "5:1", "line 2 of the text that is compiled here"),
             ("$<#{$]} $@compile=", "1:9", "syntax error"),
@@ -66,6 +68,7 @@ fn check_reports_what_the_grammar_cannot() {
             ("$=o=![\na\n1\n2\n]", "4:1", "a second element"),
             ("$>a $>>b", "1:5", "only one output"),
             ("say 1 $|$| say 2", "1:9", "stage of the pipe is empty"),
+            ("$=o=:a", "1:5", "the kind : needs a block"),
             ("$=[ a $]", "1:1", "needs a name"),
             ("$@proc $$ a", "1:1", "needs a name"),
             ("$@with $$ a", "1:1", "needs the name of an object"),

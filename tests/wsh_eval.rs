@@ -1,7 +1,7 @@
 //! What kinds, operators, statements and pipes do.
 
-use super::{fails, run, writes};
 use crate::project::{Project, repository};
+use crate::wsh::{fails, run, writes};
 
 #[test]
 fn the_default_kind_and_operator_depend_on_the_context() {
@@ -35,6 +35,11 @@ fn the_six_object_operators() {
         ("$$ $-<.{$o}", "must be strings"),
         ("$$ $.@$s", "the string 'text' cannot be run"),
         ("$$ $.!$none", "there is none"),
+        ("$$ $.!=[$]", "there is none"),
+        ("$$ $.@?$none", "null cannot be run"),
+        ("$$ $-<.{$one}", "one is a file"),
+        ("$$ $-<.{$r}", "one is a run"),
+        ("$$ $-<.{$.<$s}", "one is the file text"),
         ("$$ $.!$two", "there are 2"),
         ("$$ $.?$r", "there are 2"),
     ];
@@ -83,6 +88,7 @@ fn pipes() {
         ("$@for x $$ $x $<{a} $| $@for x $$ $x! $<-{1 + 1} $<@{say 'r'}", "a!|2!|r!|"),
         ("$=b=<[$] $; $>$b $$ 1 $; $$ 2 $>>$b $; $<$b $>>$b $; $$ $b $; $>$b $; $$ ${b.0}", "1 2 1 2|0|"),
         ("$<[a\nb\nc$] $$ ${>x} $@[ $<{inner} $@for y $$ $y $] parse pull z; say z $@for x $$ $x", "1|inner|b|c|"),
+        ("say 1; exit $| $@for x $$ <$x> $; say 2", "<1>|"),
     ]);
 }
 
@@ -104,6 +110,9 @@ fn attributes_stems_and_the_with_stack() {
         ("$@with o $@:{a=1} $@with o $@![\nb\n2\n$] $$ ${o.a} ${o.b}", "1 2|"),
         ("$@with o $@:{} $@with o $@[ $@:{a=1} $] $@:{b=2} $$ ${o.a} $b\n$#:\nc = 3\n$#=\n$c", "1 2|3|"),
         ("$=o=:[\n =/a/\n1\n2\n$/a/\n :/in/ b=3 $/in/\n] $$ ${o.a.2} ${o.in.b} ${?a}", "2 3 0|"),
+        ("$=o=:{a=1} $=name=o $@with $name $$ $a", "1|"),
+        ("$=s=?[$] $=s=<<{a} $=s.2=b $=s.0=2 $$ $s", "a b|"),
+        ("$@do i=1 to 3 $@:[ n=$i $@{if i = 2 then iterate} $] $| $@forWith $$ $n", "1|3|"),
         ("$=s.0=2 $=s.1=a $=s.2=b $; $<$s $@for x $$ $x", "a|b|"),
     ]);
 }
@@ -115,6 +124,7 @@ fn tables() {
         ("$@![\n $** files\n name   size\n a         1\n$'b c'  2000\n\n        3 $** no name\n$]", "a/1|b c/2000|/3|"),
         ("$=n=7 $; $@!/t/\nname     size\n/bin/$n  $-{$n*2}\n $=n=8\n[$n]     x$*(c$*)y\n/t/", "/bin/7/14|[8]/xy|"),
         ("$@![\n\tname\tsize\n\ta\t1\n        b       2\n]", "a/1|b/2|"),
+        ("$@![ $** nothing\n$] $@![\nname $*(c$*) size $** d\na            1\n]", "a/1|"),
         ("$@![name size\n    a    1 $]", "a/1|"),
     ];
     writes(&cases.map(|(table, expected)| (format!("{table} {show}"), expected)));
