@@ -148,7 +148,8 @@ fn files_and_the_standard_input() {
 #[test]
 fn long_loops_and_large_files_take_linear_work() {
     let script = "$>n.txt $@do i=1 to 20000 $$ $i\n$; $=all=<[$]\n$; sum = 0\n\
-                  $<n.txt $@for n $@:{n=$n} $| $@forWith e $@[ sum = sum + $n; t.$n = 1 $=all=<<.{$e} $]\n$; say sum ${all.0}";
+                  $<n.txt $@for n $@:{n=$n} $| $@forWith e $@[ sum = sum + $n; t.$n = 1 $=all=<<.{$e} $]\n\
+                  $; say sum ${all.0}";
     let project = Project::new(&[("a.wsh", script)]);
     assert_eq!(run(&project, &["eval", "a.wsh", "--max-steps", "50000000"], "").ok(), "200010000 20000\n");
 }
