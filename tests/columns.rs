@@ -151,3 +151,10 @@ fn a_new_line_does_not_take_the_number_of_a_common_one_far_away() {
     let new = rewritten(&project, &["prune"]);
     assert!(new.contains("000400 NEW.") && !new.contains("000600"), "{new}");
 }
+
+#[test]
+fn an_unbroken_rest_stays_whole() {
+    let project = project(&format!("{CARDS}unbroken = ['R']"), "       SAY OLD REST A B C D E F G H I J.\n");
+    let expected = "       SAY LONGER\n           REST A B C D E F G H I J.\n";
+    assert_eq!(rewritten(&project, &["widen", "-a", "to=LONGER"]), expected);
+}

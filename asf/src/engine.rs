@@ -10,8 +10,9 @@ use crate::analysis::{self, Proof};
 use crate::compiler::Function;
 use crate::equation::Operator;
 use crate::heap::{Origin, Term, View};
-use crate::machine::{FunctionCost, Machine, Outcome, Settings, Tracer, on_deep_stack};
-use crate::printer::{self, Style};
+use crate::rewriter::Value;
+use crate::rewriter::machine::{FunctionCost, Machine, Outcome, Settings, Tracer, on_deep_stack};
+use crate::rewriter::printer::{self, Style};
 use crate::specification::{RuleId, Specification};
 
 /// Rewrites terms with one specification, one at a time. It compiles what it runs, so keep it for the next term.
@@ -23,13 +24,6 @@ pub struct Engine {
 pub struct Normal<'a> {
     machine: &'a Machine,
     sort: SymbolId,
-}
-
-/// A part of a normal form.
-#[derive(Clone, Copy)]
-pub struct Value<'a> {
-    pub(crate) machine: &'a Machine,
-    pub(crate) term: Term<'a>,
 }
 
 pub struct Printed {
@@ -245,55 +239,11 @@ impl<'a> Normal<'a> {
 
     /// Fails unless `tree`, the parse of its text, is this very term.
     pub fn check_reading(&self, tree: &Tree) -> Result<(), Diagnostic> {
-        crate::reading::check(self.machine, self.value().term, tree)
+        printer::check_reading(self.machine, self.value().term, tree)
     }
 
     /// Its tree, over the specification's whole grammar.
     pub fn tree(&self) -> Result<Tree, Diagnostic> {
         printer::tree(self.machine, self.value().term, self.sort, true).map_err(|stop| self.machine.explain(stop))
-    }
-}
-
-impl<'a> Value<'a> {
-    /// The `f` of `f(…)`.
-    pub fn name(self) -> Option<&'a str> {
-        let algebra = &self.machine.specification.algebra;
-        algebra.grammar.prefix_name(algebra.production(self.machine.heap.constructor(self.term))?)
-    }
-
-    /// The arguments of a node, or the elements of a list.
-    pub fn parts(self) -> Vec<Value<'a>> {
-        let terms = if let View::List = self.term.view() {
-            self.term.elements().collect()
-        } else {
-            self.term.children().to_vec()
-        };
-        terms.into_iter().map(|term| Value { term, ..self }).collect()
-    }
-
-    pub fn is_list(self) -> bool {
-        matches!(self.term.view(), View::List)
-    }
-
-    /// The text of a token.
-    pub fn token(self) -> Option<String> {
-        self.term.text().map(|text| text.into_owned())
-    }
-
-    /// What it says, if it is a summary, a message or a list of messages of `basic/Errors`.
-    pub fn messages(self) -> Result<Vec<Diagnostic>, Diagnostic> {
-        crate::messages::read(self)
-    }
-
-    /// Where it stood in the text that it was parsed from.
-    pub fn place(self) -> Option<Place> {
-        self.machine.sources.place(self.term.origin())
-    }
-}
-
-/// The start of its text, on one line.
-impl std::fmt::Display for Value<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&printer::brief(self.machine, self.term))
     }
 }

@@ -1,8 +1,8 @@
 //! ASF: equations in a language's own syntax, and the engine that rewrites with them.
 //!
 //! One module for each stage: the reader makes [`Equations`]; a [`Specification`] links those of all modules; the
-//! compiler makes a match program of each function; the machine interprets these or runs them as native code, on the
-//! heap's terms; and the printer makes text again. An [`Engine`] ties the last four together.
+//! compiler makes a match program of each function; and the rewriter interprets these or runs them as native code, on
+//! the heap's terms, and prints the result. An [`Engine`] is the way in, also to the analyses.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -30,20 +30,13 @@
 //! ```
 
 mod analysis;
-mod builtins;
-mod checks;
 mod compiler;
 mod engine;
 mod equation;
 mod heap;
 mod layout;
-mod machine;
-mod messages;
-mod native;
-mod printer;
 mod reader;
-mod reading;
-mod saturation;
+mod rewriter;
 mod specification;
 mod traversal;
 
@@ -51,15 +44,15 @@ use meta_env_sdf::grammar::GrammarBuilder;
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
 use meta_env_sdf::text::Diagnostic;
 
-pub use analysis::{Proof, ProofStep};
-pub use checks::check_equations;
-pub use engine::{Engine, Normal, Printed, Value, Verdict};
+pub use analysis::{Proof, ProofStep, check_equations};
+pub use engine::{Engine, Normal, Printed, Verdict};
 pub use equation::Equations;
-pub use machine::{
+pub use reader::{Part, equation_parser, outline};
+pub use rewriter::Value;
+pub use rewriter::machine::{
     Backend, Console, EquationCost, Event, Files, FunctionCost, Limits, Settings, Step, Tracer, confine,
 };
-pub use printer::Style;
-pub use reader::{Part, equation_parser, outline};
+pub use rewriter::printer::Style;
 pub use specification::Specification;
 
 /// The syntax of a module's terms: its grammar, with what `generate-syntax` and functions of layout add.

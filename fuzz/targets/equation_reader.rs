@@ -15,7 +15,7 @@ fn run(modules: &Modules) -> Result<(), Diagnostics> {
     let specification = Arc::new(Specification::link(modules, modules.top(), equations)?);
     show(&check_equations(modules, modules.top(), &own, &specification));
     let limits = Limits { steps: Some(500), memory: 64 << 20, time: Some(Duration::from_millis(200)) };
-    let settings = Settings { backend: Backend::Interpreter, limits, allows_commands: false };
+    let settings = Settings { backend: Backend::Interpreter, limits, ..Settings::default() };
     let verdicts = Engine::new(&specification, settings)?.test();
     Err(Diagnostics(verdicts.into_iter().filter_map(|verdict| verdict.failure).collect()))
 }

@@ -13,23 +13,11 @@
 //! # Ok::<(), meta_env::Diagnostics>(())
 //! ```
 
-mod bundle;
-mod cache;
-mod columns;
 pub mod editing;
-mod function;
-mod language;
-mod loading;
-mod module;
-mod prepared;
-mod reader;
-mod revision;
-mod runner;
-mod workspace;
+mod languages;
+mod modules;
 
-pub use bundle::Bundle;
-pub use function::Function;
-pub use language::{Action, Language, Parameter, ResultKind};
+pub use languages::{Action, Bundle, Language, Outcome, Parameter, ResultKind, Runner, Task};
 pub use meta_env_asf::{
     Backend, Console, Engine, EquationCost, Event, Files, FunctionCost, Limits, Normal, Printed, Proof, ProofStep,
     Settings, Step, Style, Tracer, Value, Verdict, confine,
@@ -37,7 +25,4 @@ pub use meta_env_asf::{
 pub use meta_env_sdf::format::Format;
 pub use meta_env_sdf::text::{Diagnostic, Diagnostics, Encoding, Label, Place, Position, Severity, Source};
 pub use meta_env_sdf::tree::{Kind, Node, Tree};
-pub use module::Module;
-pub use reader::Reader;
-pub use runner::{Outcome, Runner, Task};
-pub use workspace::{LIBRARY, Workspace};
+pub use modules::{Function, LIBRARY, Module, Reader, Workspace};

@@ -1,7 +1,8 @@
 //! SDF2 grammars and their parser.
 //!
 //! One module for each stage: the [`reader`] makes [`syntax`] from [`text`]; [`modules`] follows imports; [`grammar`]
-//! is the kernel form; tables and a scanner drive the [`parser`]; and that gives a [`tree`], which [`format`](mod@format) writes out.
+//! is the kernel form; tables and a scanner drive the [`parser`]; and that gives a [`tree`], which
+//! [`format`](mod@format) writes out. [`checks`], [`relayout`], [`sentences`] and [`yacc`] build on all of these.
 //!
 //! ```
 //! use meta_env_sdf::grammar::GrammarBuilder;
@@ -26,6 +27,7 @@ pub mod grammar;
 pub mod modules;
 pub mod parser;
 pub mod reader;
+pub mod relayout;
 mod scanner;
 pub mod sentences;
 pub mod syntax;

@@ -2,8 +2,8 @@
 
 use super::parts;
 use crate::heap::Term;
-use crate::machine::Machine;
-use crate::printer::brief;
+use crate::rewriter::machine::Machine;
+use crate::rewriter::printer::brief;
 use crate::specification::Shape;
 
 /// `None` if they differ at the very top, where showing both says it all.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::equation::{Item, Pattern, VariableId, fixed_text};
 use crate::heap::{Origin, Part};
-use crate::machine::{Machine, Outcome};
+use crate::rewriter::machine::{Machine, Outcome};
 use crate::specification::{ConsId, Shape, Specification};
 
 const LONGEST_STRETCH: usize = 2;

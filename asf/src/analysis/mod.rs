@@ -1,6 +1,7 @@
 //! Questions about equations: why a term is stuck, where a test's sides differ, which equations overlap, and what
 //! follows from them.
 
+mod checks;
 mod difference;
 mod form;
 mod overlaps;
@@ -8,6 +9,7 @@ mod proof;
 mod samples;
 mod stuck;
 
+pub use checks::check_equations;
 pub(crate) use difference::first_difference;
 pub(crate) use overlaps::overlaps;
 pub(crate) use proof::prove;
@@ -16,7 +18,7 @@ pub(crate) use stuck::explain_stuck;
 
 use crate::compiler::{Function, Goal};
 use crate::heap::{Term, View};
-use crate::machine::{Machine, Outcome};
+use crate::rewriter::machine::{Machine, Outcome};
 use crate::specification::RuleId;
 
 impl Machine {

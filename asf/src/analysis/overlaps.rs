@@ -8,8 +8,8 @@ use meta_env_sdf::text::Diagnostic;
 use super::form::{Expansion, Form, Unifier};
 use super::samples::Samples;
 use crate::compiler::Goal;
-use crate::machine::{Machine, Outcome, on_deep_stack};
-use crate::printer::brief;
+use crate::rewriter::machine::{Machine, Outcome, on_deep_stack};
+use crate::rewriter::printer::brief;
 use crate::specification::{Head, Rule, RuleId, Specification};
 
 /// For each pair of equations.

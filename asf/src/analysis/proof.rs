@@ -14,9 +14,9 @@ use rustc_hash::FxHashMap;
 
 use super::form::{Expansion, Form, Hole};
 use crate::equation::Purpose;
-use crate::machine::{Machine, Outcome};
-use crate::printer::{self, Style};
-use crate::saturation::Node;
+use crate::rewriter::machine::{Machine, Outcome};
+use crate::rewriter::printer::{self, Style};
+use crate::rewriter::saturation::Node;
 use crate::specification::{ConsId, Rule, RuleId, Specification};
 
 /// How much larger than the claim a term on the way may become.

@@ -8,8 +8,8 @@ use super::parts;
 use crate::compiler::Goal;
 use crate::equation::{Item, Operator, Pattern, Purpose, fixed_text};
 use crate::heap::Term;
-use crate::machine::{Machine, Outcome};
-use crate::printer::brief;
+use crate::rewriter::machine::{Machine, Outcome};
+use crate::rewriter::printer::brief;
 use crate::specification::{ConsId, Head, RuleId, Specification};
 
 /// Of one result, and of all with the conditions that they depend on.

@@ -16,9 +16,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub(crate) use program::{FunctionId, Instruction, Label, Operand, Operation, Program, Register, SmallOperator, Test};
 
-use crate::builtins::Builtin;
 use crate::equation::{Operator, Pattern};
 use crate::heap::{Heap, Origin, Static};
+use crate::specification::Builtin;
 use crate::specification::{ConsId, FamilyId, Head, Rule, RuleId, Shape, Specification};
 use crate::traversal::Strategy;
 use plan::{Plan, Planner, Step, Value, Values};

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::index_type;
 
-use crate::builtins::Builtin;
 use crate::equation::VariableId;
 use crate::heap::{Header, Origin, Static};
+use crate::specification::Builtin;
 use crate::specification::{ConsId, RuleId};
 
 index_type!(pub(crate) FunctionId);

@@ -16,7 +16,7 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
 pub(crate) use list::{Part, layout as list_layout};
-pub(crate) use term::{Header, MAX_ARITY, Origin, Static, Term, View, layout};
+pub(crate) use term::{Header, Origin, Static, Term, View, layout};
 
 use crate::specification::ConsId;
 use region::Region;

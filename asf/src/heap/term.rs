@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use num_bigint::BigUint;
 
 use super::{Heap, OutOfMemory, WORD};
-use crate::specification::ConsId;
+use crate::specification::{ConsId, MAX_ARITY};
 
 /// The bits of a header, for native code.
 pub(crate) mod layout {
@@ -36,7 +36,7 @@ pub(crate) mod layout {
 }
 use layout::*;
 
-pub(crate) const MAX_ARITY: usize = (1 << (CONSTRUCTOR_SHIFT - SIZE_SHIFT)) - 1;
+const _: () = assert!(MAX_ARITY == (1 << (CONSTRUCTOR_SHIFT - SIZE_SHIFT)) - 1);
 
 /// Where a cell came from. Equality ignores it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

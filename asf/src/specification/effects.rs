@@ -4,8 +4,7 @@ use meta_env_sdf::grammar::ProductionId;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::Dfs;
 
-use super::{ConsId, Head, Specification};
-use crate::builtins::Builtin;
+use super::{Builtin, ConsId, Head, Specification};
 
 /// By constructor: whether it has a side effect, or may call something that has.
 pub(super) fn find(specification: &Specification) -> Vec<bool> {

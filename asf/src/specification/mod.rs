@@ -1,6 +1,7 @@
 //! A module and its imports, linked: one grammar of everything, and the rules of each function in order.
 
 mod algebra;
+mod builtin;
 mod effects;
 mod link;
 mod order;
@@ -16,12 +17,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use algebra::{Algebra, ConsId, Shape};
+pub(crate) use builtin::Builtin;
 
 use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, Spelt, Template};
-use crate::heap::MAX_ARITY;
-use crate::saturation::Law;
 use crate::traversal::{self, Strategy};
 use link::Numbering;
+
+/// What the header of a term has room for.
+pub(crate) const MAX_ARITY: usize = (1 << 11) - 1;
 
 index_type!(pub(crate) RuleId);
 index_type!(
@@ -93,8 +96,6 @@ pub struct Specification {
     usual_templates: OnceLock<Vec<u32>>,
     /// Whether it declares the built-in that gives the place of a term.
     pub(crate) has_locations: bool,
-    #[serde(skip)]
-    laws: OnceLock<Vec<Law>>,
     is_function: Vec<bool>,
     has_effect: Vec<bool>,
 }
@@ -205,7 +206,6 @@ impl Specification {
                 .grammar
                 .production_ids()
                 .any(|id| algebra.grammar[id].text_of("built-in") == Some("term-location")),
-            laws: OnceLock::new(),
             is_function: Vec::new(),
             has_effect: Vec::new(),
             rules_by_head: FxHashMap::default(),
@@ -228,11 +228,6 @@ impl Specification {
 
     pub(crate) fn usual_template(&self, cons: ConsId) -> u32 {
         self.usual_templates.get_or_init(|| self.find_usual_templates())[cons.index()]
-    }
-
-    pub(crate) fn laws(&self) -> &[Law] {
-        let equalities = (0..self.rules.len()).filter(|&index| self.rules[index].purpose == Purpose::Equality);
-        self.laws.get_or_init(|| equalities.flat_map(|index| Law::of(self, RuleId::new(index))).collect())
     }
 
     /// The grammar of the top module: the syntax of the terms that a user can write.

@@ -7,8 +7,8 @@ use meta_env_sdf::text::Diagnostics;
 use serde::Serialize;
 
 use super::{Document, Session};
-use crate::language::LANGUAGE_FILE;
-use crate::workspace::{LIBRARY, files_in};
+use crate::languages::language::LANGUAGE_FILE;
+use crate::modules::{LIBRARY, files_in};
 use crate::{Language, Module};
 
 pub struct File {

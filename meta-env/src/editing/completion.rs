@@ -66,7 +66,7 @@ impl Document {
     }
 
     fn in_program(&self, start: usize) -> Option<Vec<Completion>> {
-        let task = self.task(crate::language::REPRINT, &[]).ok()?;
+        let task = self.task(crate::languages::language::REPRINT, &[]).ok()?;
         let (grammar, expected) = task.runner(Default::default()).ok()?.expected_after(&self.source.text()[..start]);
         let mut found = literals(&grammar, &expected);
         let is_typed = |word: &&str| word.as_ptr() == self.source.text()[start..].as_ptr();

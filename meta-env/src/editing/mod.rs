@@ -24,7 +24,7 @@ use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 pub use catalogue::{File, FileKind, ImportGraph, defines_languages};
 pub use completion::{Completion, CompletionKind};
 pub use highlight::{Class, Highlight};
-pub use running::{Job, Offer, Recording, Run};
+pub use running::{Job, Offer, Recorded, Recording, Run};
 pub use structure::{Entry, EntryKind, TreeNode};
 
 use crate::{Language, Module, Workspace};
@@ -50,8 +50,10 @@ struct Shared {
     /// By module file, with the fingerprint of what they were made from.
     indices: Mutex<HashMap<PathBuf, (u128, Arc<equations::Index>)>>,
     /// Of the last version of each file that could be parsed.
-    highlights: Mutex<HashMap<PathBuf, (Arc<Source>, Vec<Highlight>)>>,
+    highlights: Mutex<HashMap<PathBuf, Coloured>>,
 }
+
+type Coloured = (Arc<Source>, Vec<Highlight>);
 
 /// One version of one file.
 pub struct Document {
@@ -133,7 +135,7 @@ impl Session {
 
     /// The faults of a `language.toml`.
     pub fn check_language_file(&self, path: &Path) -> Option<Vec<Diagnostic>> {
-        let folder = path.parent().filter(|_| path.ends_with(crate::language::LANGUAGE_FILE))?;
+        let folder = path.parent().filter(|_| path.ends_with(crate::languages::language::LANGUAGE_FILE))?;
         Some(self.workspace.language_in(folder)?.err().into_iter().collect())
     }
 }

@@ -6,7 +6,7 @@ use meta_env_sdf::text::{Diagnostic, Diagnostics};
 use meta_env_sdf::tree::{Kind, Node};
 
 use super::{Document, Job};
-use crate::runner::Parsed;
+use crate::languages::runner::Parsed;
 use crate::{Language, ResultKind, Task};
 
 /// The action whose messages an editor shows as one types.
@@ -19,7 +19,7 @@ impl Document {
     }
 
     pub(super) fn parse(&self) -> Result<Parsed, Diagnostics> {
-        self.task(crate::language::REPRINT, &[])?.runner(Default::default())?.parse(&self.source)
+        self.task(crate::languages::language::REPRINT, &[])?.runner(Default::default())?.parse(&self.source)
     }
 
     pub(super) fn check_program(&self, language: &Language, job: &Job) -> Vec<Diagnostic> {

@@ -8,7 +8,7 @@ use meta_env_asf::{Console, Engine, Event, Files, Limits, Settings, Step, Tracer
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 
 use super::{Document, lock};
-use crate::language::REPRINT;
+use crate::languages::language::REPRINT;
 use crate::{Outcome, Task};
 
 /// The name of a term that is typed in, in messages.
@@ -42,9 +42,11 @@ pub struct Run {
     pub messages: Vec<Diagnostic>,
 }
 
+/// A step with its normal form, unless the run ended before that was reached.
+pub type Recorded = (Step, Option<String>);
+
 pub struct Recording {
-    /// Each with its normal form, unless the run ended before that was reached.
-    pub steps: Vec<(Step, Option<String>)>,
+    pub steps: Vec<Recorded>,
     pub run: Run,
 }
 
@@ -184,7 +186,7 @@ impl Document {
 }
 
 fn record(run: impl FnOnce(Tracer) -> Run) -> Recording {
-    let steps: Arc<Mutex<Vec<(Step, Option<String>)>>> = Arc::default();
+    let steps: Arc<Mutex<Vec<Recorded>>> = Arc::default();
     let listened = steps.clone();
     let listener = move |event| match event {
         Event::Step(step) => lock(&listened).push((step, None)),

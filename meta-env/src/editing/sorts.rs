@@ -10,7 +10,7 @@ use meta_env_sdf::text::{Diagnostic, Place, Source};
 use super::Document;
 use super::navigation::Subject;
 use crate::Module;
-use crate::workspace::is_built_in;
+use crate::modules::is_built_in;
 
 impl Document {
     /// Its `sorts` entries; else the productions that make it.

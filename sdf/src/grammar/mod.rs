@@ -3,6 +3,7 @@
 mod builder;
 mod declarations;
 mod derived;
+mod kinds;
 mod priorities;
 
 use indexmap::IndexSet;
@@ -11,6 +12,8 @@ use serde::{Deserialize, Serialize};
 
 pub use builder::GrammarBuilder;
 pub use declarations::Variable;
+pub use kinds::Kind;
+pub(crate) use kinds::{Granularity, Kinds};
 pub use priorities::Constraint;
 
 use crate::modules::Aliases;
@@ -113,7 +116,7 @@ pub struct Grammar {
     aliases: Aliases,
     /// By granularity.
     #[serde(skip)]
-    pub(crate) kinds: [std::sync::OnceLock<std::sync::Arc<crate::tree::Kinds>>; 2],
+    pub(crate) kinds: [std::sync::OnceLock<std::sync::Arc<Kinds>>; 2],
 }
 
 impl Grammar {

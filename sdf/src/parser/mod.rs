@@ -1,6 +1,7 @@
 //! The parser: LR on a plain stack until the text forks, generalized LR from there until the forks join.
 
 mod expected;
+mod filter;
 mod graph;
 mod joints;
 mod linear;
@@ -13,10 +14,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::grammar::{Grammar, Start, SymbolId};
-use crate::tables::{Granularity, StateId, Tables};
+use crate::grammar::{Grammar, Granularity, Start, SymbolId};
+use crate::tables::{StateId, Tables};
 use crate::text::{Diagnostic, Diagnostics, Place, Source};
-use crate::tree::{Filter, Tree};
+use crate::tree::Tree;
+use filter::Filter;
 pub use joints::Joints;
 use run::{Ends, Mode, Run};
 pub use tokens::TokenParsers;

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Parser;
 use super::run::Ends;
+use crate::grammar::Granularity;
 use crate::grammar::{Grammar, Preference, Start, SymbolId};
 use crate::scanner::{DfaState, Scanner};
-use crate::tables::Granularity;
 use crate::text::Source;
 use crate::tree::Tree;
 

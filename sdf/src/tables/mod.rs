@@ -12,10 +12,10 @@ mod states;
 use std::sync::Arc;
 
 pub(crate) use actions::{Action, ClassId, Spacing};
-pub use rules::Granularity;
 pub(crate) use rules::{Goal, Output, Rule, RuleId, Rules, Step, TerminalId};
 pub(crate) use states::StateId;
 
+use crate::grammar::Granularity;
 use crate::grammar::{Grammar, Start};
 use crate::scanner::Scanner;
 

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::grammar::{ConstraintId, Grammar, ProductionId, Role, Start, SymbolId};
+use crate::grammar::{ConstraintId, Grammar, Granularity, ProductionId, Role, Start, SymbolId};
 use crate::scanner::{DfaState, RegexId, Scanner};
 use crate::syntax::Symbol;
 
@@ -17,15 +17,6 @@ crate::index_type!(
     /// The productions of one symbol that no priority tells apart.
     pub(crate) LabelId
 );
-
-/// How far down a tree has structure.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Granularity {
-    /// A token is a leaf, and layout has no nodes.
-    Tokens,
-    /// Only literals and characters are leaves.
-    Characters,
-}
 
 /// What stands after the dot of an item. An item is an index into [`Rules::steps`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Forest, NodeId, Tag, Tree};
+use crate::grammar::Granularity;
 use crate::grammar::{Grammar, ProductionId, Role, SymbolId};
-use crate::tables::Granularity;
 use crate::text::Source;
 
 /// Makes a tree for a text whose structure is known without parsing it. Children come before their parents.

@@ -2,10 +2,7 @@
 
 mod ambiguity;
 mod builder;
-mod filter;
 mod forest;
-mod kind;
-mod relayout;
 mod smallest;
 mod trim;
 
@@ -14,28 +11,23 @@ use std::sync::Arc;
 
 pub use ambiguity::explain_readings;
 pub use builder::TreeBuilder;
-pub(crate) use filter::Filter;
 pub use forest::NodeId;
 pub(crate) use forest::{Forest, Tag};
-pub use kind::Kind;
-pub(crate) use kind::Kinds;
-pub use relayout::{check_same_tree, with_comments};
 pub use smallest::Extent;
 
-use crate::grammar::{Grammar, Preference, ProductionId, Role, SymbolId};
-use crate::parser::TokenParsers;
+pub use crate::grammar::Kind;
+use crate::grammar::{Grammar, Granularity, Kinds, ProductionId, SymbolId};
 use crate::syntax::Symbol;
-use crate::tables::Granularity;
 use crate::text::{Place, Source};
 
 pub struct Tree {
     grammar: Arc<Grammar>,
     text: Place,
-    forest: Forest,
-    root: NodeId,
+    pub(crate) forest: Forest,
+    pub(crate) root: NodeId,
     kinds: Arc<Kinds>,
     /// The nodes with an ambiguity or a cycle in or below them.
-    unsettled: rustc_hash::FxHashSet<NodeId>,
+    pub(crate) unsettled: rustc_hash::FxHashSet<NodeId>,
 }
 
 impl Tree {
@@ -214,28 +206,5 @@ impl<'a> Node<'a> {
         let mut with_text = self.members().filter(|member| !member.range().is_empty());
         let is_padded = matches!(self.kind(), Kind::Application(_)) && self.members().len() > 1;
         with_text.next().filter(|only| is_padded && only.kind() != Kind::Literal && with_text.next().is_none())
-    }
-
-    /// Its `prefer` or `avoid`, looking through injections.
-    pub fn preference(self, tokens: &mut TokenParsers) -> Preference {
-        let grammar = &self.tree.grammar;
-        let mut node = self;
-        loop {
-            let production = node.production().map(|id| &grammar[id]);
-            match (production, node.kind()) {
-                (Some(own), _) if own.preference != Preference::Neutral => return own.preference,
-                (Some(own), Kind::Token) if own.role == Role::Token => {
-                    return tokens.preference(own.members[0], node.text());
-                }
-                (None, Kind::Token) if !grammar.is_atom(node.symbol()) => {
-                    return tokens.preference(node.symbol(), node.text());
-                }
-                (_, Kind::Ambiguity) => node = node.members().next().unwrap_or(node),
-                _ => match node.injected() {
-                    Some(child) => node = child,
-                    None => return Preference::Neutral,
-                },
-            }
-        }
     }
 }

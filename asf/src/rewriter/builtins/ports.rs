@@ -1,0 +1,225 @@
+//! Streams that are read and written piece by piece. A port is `port(number)`.
+
+use std::collections::VecDeque;
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Write};
+
+use meta_env_sdf::text::{Diagnostic, Encoding};
+use rustc_hash::FxHashMap;
+
+use super::integers::index;
+use super::strings::string;
+use super::{Builtin, Made};
+use crate::heap::Term;
+use crate::rewriter::machine::{Console, Files, Machine, Outcome, Stop};
+
+const STANDARD_INPUT: usize = 0;
+const STANDARD_OUTPUT: usize = 1;
+const STANDARD_ERROR: usize = 2;
+
+enum Port {
+    Reading(Input),
+    Writing { name: String, file: BufWriter<File> },
+    Buffer(String),
+}
+
+struct Input {
+    /// `None` for standard input.
+    source: Option<Box<dyn BufRead + Send>>,
+    /// The rest of the line that is being read.
+    pending: VecDeque<char>,
+}
+
+#[derive(Default)]
+pub(super) struct Ports {
+    open: FxHashMap<usize, Port>,
+    opened: usize,
+    console: Option<Console>,
+    /// Of standard output.
+    pub encoding: Encoding,
+}
+
+pub(super) enum Request {
+    OpenInput(String),
+    OpenOutput { name: String, appends: bool },
+    OpenText(String),
+    OpenBuffer,
+    Contents(usize),
+    Write(usize, String),
+    Read(usize, Builtin),
+    Close(usize),
+}
+
+pub(super) fn request(machine: &Machine, builtin: Builtin, arguments: &[Term]) -> Option<Request> {
+    use Builtin::*;
+    let port = |term: Term| index(machine, *machine.core(term).children().first()?);
+    let string = |term: Term| string(machine, term);
+    Some(match (builtin, arguments) {
+        (PortOpenInput, &[name]) => Request::OpenInput(string(name)?),
+        (PortOpenOutput | PortOpenAppend, &[name]) => {
+            Request::OpenOutput { name: string(name)?, appends: builtin == PortOpenAppend }
+        }
+        (PortOpenText, &[text]) => Request::OpenText(string(text)?),
+        (PortOpenBuffer, []) => Request::OpenBuffer,
+        (PortContents, &[buffer]) => Request::Contents(port(buffer)?),
+        (PortWrite, &[to, text]) => Request::Write(port(to)?, string(text)?),
+        (PortReadLine | PortReadChar | PortPeekChar, &[from]) => Request::Read(port(from)?, builtin),
+        (PortClose, &[closed]) => Request::Close(port(closed)?),
+        _ => return None,
+    })
+}
+
+pub(super) fn failed(reason: impl ToString) -> Made {
+    Made::Named("port-error", vec![Made::string(&reason.to_string())])
+}
+
+impl Request {
+    /// With the path that its file has under `files`.
+    pub fn admitted(self, files: &Files) -> Result<Request, Diagnostic> {
+        let admit = |name: &str, writes| files.admit(name, writes).map(|path| path.display().to_string());
+        Ok(match self {
+            Request::OpenInput(name) => Request::OpenInput(admit(&name, false)?),
+            Request::OpenOutput { name, appends } => Request::OpenOutput { name: admit(&name, true)?, appends },
+            other => other,
+        })
+    }
+}
+
+impl Ports {
+    pub fn new(console: Option<Console>) -> Ports {
+        Ports { console, ..Ports::default() }
+    }
+
+    pub fn carry_out(&mut self, request: Request) -> Outcome<Made> {
+        let reading = |source: Box<dyn BufRead + Send>| Port::Reading(Input::of(Some(source)));
+        Ok(match request {
+            Request::OpenInput(name) => match File::open(&name).and_then(no_folder) {
+                Ok(file) => self.add(reading(Box::new(BufReader::new(file)))),
+                Err(error) => failed(format!("cannot read {name}: {error}")),
+            },
+            Request::OpenOutput { name, appends } => {
+                match OpenOptions::new().create(true).write(true).append(appends).truncate(!appends).open(&name) {
+                    Ok(file) => self.add(Port::Writing { name, file: BufWriter::new(file) }),
+                    Err(error) => failed(format!("cannot write {name}: {error}")),
+                }
+            }
+            Request::OpenText(text) => self.add(reading(Box::new(io::Cursor::new(text)))),
+            Request::OpenBuffer => self.add(Port::Buffer(String::new())),
+            Request::Contents(port) => match self.open.get(&port) {
+                Some(Port::Buffer(text)) => Made::string(text),
+                _ => failed("the port is no open buffer"),
+            },
+            Request::Write(port, text) => self.write(port, text)?,
+            Request::Read(port, unit) => self.read(port, unit),
+            Request::Close(port) if port <= STANDARD_ERROR => Made::done(),
+            Request::Close(port) => match self.open.remove(&port).map(|mut port| port.flush()) {
+                Some(Err(reason)) => failed(reason),
+                _ => Made::done(),
+            },
+        })
+    }
+
+    /// Closes every port but standard input, whose pending text belongs to the next reader.
+    pub fn close_all(&mut self) -> Result<(), Diagnostic> {
+        let flushed = self.open.values_mut().map(Port::flush).fold(Ok(()), Result::and);
+        self.open.retain(|&number, _| number == STANDARD_INPUT);
+        self.opened = 0;
+        flushed.map_err(Diagnostic::error)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.open.values().map(|port| if let Port::Buffer(text) = port { text.capacity() } else { 0 }).sum()
+    }
+
+    fn add(&mut self, port: Port) -> Made {
+        self.opened += 1;
+        self.open.insert(STANDARD_ERROR + self.opened, port);
+        Made::Named("port", vec![Made::Integer((STANDARD_ERROR + self.opened).into())])
+    }
+
+    fn write(&mut self, port: usize, text: String) -> Outcome<Made> {
+        if let (STANDARD_OUTPUT | STANDARD_ERROR, Some(console)) = (port, &self.console) {
+            return console.write(&text).map(|()| Made::done()).map_err(|error| Stop::Asked(error.into()));
+        }
+        let written = match (port, self.open.get_mut(&port)) {
+            (STANDARD_OUTPUT, _) => {
+                let bytes = self.encoding.encode(text.clone()).unwrap_or(text.into_bytes());
+                self.encoding = self.encoding.continued();
+                let mut out = io::stdout().lock();
+                match out.write_all(&bytes).and_then(|()| out.flush()) {
+                    Err(error) if error.kind() == ErrorKind::BrokenPipe => return Err(Stop::Unheard),
+                    outcome => outcome,
+                }
+            }
+            (STANDARD_ERROR, _) => io::stderr().write_all(text.as_bytes()),
+            (_, Some(Port::Writing { file, .. })) => file.write_all(text.as_bytes()),
+            (_, Some(Port::Buffer(buffer))) => {
+                buffer.push_str(&text);
+                Ok(())
+            }
+            _ => return Ok(failed("the port is not open for writing")),
+        };
+        Ok(written.map_or_else(|error| failed(format!("cannot write: {error}")), |()| Made::done()))
+    }
+
+    fn read(&mut self, port: usize, unit: Builtin) -> Made {
+        if port == STANDARD_INPUT {
+            let typed =
+                |console: &Console| Box::new(io::Cursor::new(console.input.to_string())) as Box<dyn BufRead + Send>;
+            self.open.entry(port).or_insert_with(|| Port::Reading(Input::of(self.console.as_ref().map(typed))));
+        }
+        let Some(Port::Reading(input)) = self.open.get_mut(&port) else {
+            return failed("the port is not open for reading");
+        };
+        if let Err(error) = input.fill() {
+            return failed(format!("cannot read: {error}"));
+        }
+        let Some(&first) = input.pending.front() else { return Made::Named("end-of-file", Vec::new()) };
+        match unit {
+            Builtin::PortReadLine => Made::string(input.pending.drain(..).collect::<String>().trim_end_matches('\n')),
+            _ => {
+                input.pending.drain(..usize::from(unit == Builtin::PortReadChar));
+                Made::string(&first.to_string())
+            }
+        }
+    }
+}
+
+fn no_folder(file: File) -> io::Result<File> {
+    if file.metadata()?.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { Ok(file) }
+}
+
+impl Port {
+    fn flush(&mut self) -> Result<(), String> {
+        match self {
+            Port::Writing { name, file } => file.flush().map_err(|error| format!("cannot write {name}: {error}")),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Input {
+    fn of(source: Option<Box<dyn BufRead + Send>>) -> Input {
+        Input { source, pending: VecDeque::new() }
+    }
+
+    /// Takes the next line if none is pending: as UTF-8, or else as Latin-1, and with CRLF as LF.
+    fn fill(&mut self) -> io::Result<()> {
+        if !self.pending.is_empty() {
+            return Ok(());
+        }
+        let mut line = Vec::new();
+        match &mut self.source {
+            Some(source) => source.read_until(b'\n', &mut line)?,
+            None => io::stdin().lock().read_until(b'\n', &mut line)?,
+        };
+        if line.ends_with(b"\r\n") {
+            line.remove(line.len() - 2);
+        }
+        match str::from_utf8(&line) {
+            Ok(text) => self.pending.extend(text.trim_start_matches('\u{feff}').chars()),
+            Err(_) => self.pending.extend(line.iter().copied().map(char::from)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! Stand-alone executables: a copy of this program, with a language behind its end.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use meta_env_sdf::modules::ModuleFiles;
+use meta_env_sdf::text::{Diagnostic, Diagnostics};
+use serde::{Deserialize, Serialize};
+
+use crate::languages::language::LANGUAGE_FILE;
+use crate::languages::prepared::Request;
+use crate::modules::cache::Cache;
+use crate::modules::is_built_in;
+use crate::{Language, Workspace};
+
+/// The last bytes of an executable with a bundle. The bundle's length comes before them.
+const MARK: &[u8; 16] = b"meta-env bundle\n";
+/// The folder that a bundle's files seem to be in.
+const FOLDER: &str = "<built in>";
+
+/// A language with all its modules, read and linked.
+#[derive(Serialize, Deserialize)]
+pub struct Bundle {
+    pub language: String,
+    /// The only action, if it was built for one.
+    pub action: Option<String>,
+    files: BTreeMap<String, String>,
+    extensions: Vec<String>,
+    /// Entries for the cache, each with its length. Their bytes follow the rest.
+    entries: Vec<(u128, usize)>,
+    #[serde(skip)]
+    bytes: Vec<u8>,
+}
+
+impl Bundle {
+    pub fn new(workspace: &Workspace, language: &Language, action: Option<&str>) -> Result<Bundle, Diagnostics> {
+        let actions = match action {
+            Some(name) => vec![language.action(name)?],
+            None => language.actions.values().collect(),
+        };
+        let files = BTreeMap::from([(LANGUAGE_FILE.to_owned(), language.text().to_owned())]);
+        let (extensions, (entries, bytes)) = (workspace.extensions().to_vec(), Default::default());
+        let mut bundle = Bundle {
+            language: language.name.clone(),
+            action: action.map(str::to_owned),
+            files,
+            extensions,
+            entries,
+            bytes,
+        };
+        let mut made = Vec::new();
+        for action in actions {
+            let (entry, modules) = Request::new(workspace, language, action).entry()?;
+            for (name, ModuleFiles { sdf, asf }) in
+                modules.iter().flat_map(|module| module.files(&language.workspace(workspace)))
+            {
+                let own = [("sdf", Some(sdf)), ("asf", asf)]
+                    .into_iter()
+                    .filter_map(|(extension, source)| Some((extension, source?)));
+                let own = own.filter(|(_, source)| !is_built_in(source.name().as_ref()));
+                bundle
+                    .files
+                    .extend(own.map(|(extension, source)| (format!("{name}.{extension}"), source.text().to_owned())));
+            }
+            made.extend(entry.map(|entry| (action, entry)));
+        }
+        // An entry goes by the folders that it is asked for with, so its key is that of the finished executable.
+        let own = bundle.workspace(Cache::default())?;
+        let own_language = own.languages()?.swap_remove(0);
+        let entries: BTreeMap<u128, Vec<u8>> =
+            made.into_iter().map(|(action, entry)| (Request::new(&own, &own_language, action).key(), entry)).collect();
+        bundle.entries = entries.iter().map(|(key, entry)| (*key, entry.len())).collect();
+        bundle.bytes = entries.into_values().flatten().collect();
+        Ok(bundle)
+    }
+
+    /// The bundle behind the running program, if it has one.
+    pub fn of_this_program() -> Option<Bundle> {
+        let mut program = File::open(std::env::current_exe().ok()?).ok()?;
+        let mut trailer = [0; 8 + MARK.len()];
+        let end = program.seek(SeekFrom::End(-(trailer.len() as i64))).ok()?;
+        program.read_exact(&mut trailer).ok()?;
+        let length = u64::from_le_bytes(trailer.strip_suffix(MARK)?.try_into().ok()?);
+        program.seek(SeekFrom::Start(end.checked_sub(length)?)).ok()?;
+        let mut bytes = Vec::new();
+        program.take(length).read_to_end(&mut bytes).ok()?;
+        let (bundle, rest): (Bundle, _) = postcard::take_from_bytes(&bytes).ok()?;
+        Some(Bundle { bytes: rest.to_vec(), ..bundle })
+    }
+
+    /// Writes the executable, all at once or not at all.
+    pub fn write_executable(&self, target: &Path) -> Result<(), Diagnostic> {
+        let write = || -> io::Result<()> {
+            let mut program = File::open(std::env::current_exe()?)?;
+            let mut copy =
+                tempfile::NamedTempFile::new_in(crate::modules::or_current(target.parent().unwrap_or(target)))?;
+            io::copy(&mut program, &mut copy)?;
+            let bytes = [&postcard::to_stdvec(self).map_err(io::Error::other)?[..], &self.bytes].concat();
+            copy.write_all(&[&bytes, &(bytes.len() as u64).to_le_bytes()[..], MARK].concat())?;
+            copy.as_file().set_permissions(program.metadata()?.permissions())?;
+            copy.persist(target).map(drop).map_err(|fault| fault.error)
+        };
+        write().map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", target.display())))
+    }
+
+    /// A workspace that needs no files and no cache. Its memory is never given back.
+    pub fn into_workspace(mut self) -> Result<Workspace, Diagnostics> {
+        let mut rest: &'static [u8] = std::mem::take(&mut self.bytes).leak();
+        let entries = self.entries.iter().filter_map(|&(key, length)| Some((key, rest.split_off(..length)?))).collect();
+        self.workspace(Cache::holding(entries))
+    }
+
+    fn workspace(&self, cache: Cache) -> Result<Workspace, Diagnostics> {
+        let place = |(name, text): (&String, &String)| (Path::new(FOLDER).join(name), Arc::from(text.as_str()));
+        let workspace = Workspace::of_files(FOLDER, self.files.iter().map(place).collect(), cache);
+        self.extensions.iter().try_fold(workspace, |so_far, module| so_far.extended_with(module))
+    }
+}

@@ -1,0 +1,187 @@
+//! A language is a folder with modules and a `language.toml`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Place, Source, enumerate};
+use serde::{Deserialize, Serialize};
+
+use crate::Workspace;
+use crate::languages::columns::Columns;
+use crate::modules::{LIBRARY, is_built_in, or_current, read_toml};
+
+pub(crate) const LANGUAGE_FILE: &str = "language.toml";
+pub(crate) const REPRINT: &str = "reprint";
+
+/// What a `language.toml` says.
+///
+/// ```
+/// let languages = meta_env::Workspace::new([])?.languages()?;
+/// let pico = languages.iter().find(|language| language.claims("factorial.PICO".as_ref())).unwrap();
+/// assert_eq!(pico.action("eval")?.function.as_deref(), Some("evp"));
+/// # Ok::<(), meta_env::Diagnostics>(())
+/// ```
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Language {
+    pub name: String,
+    pub extensions: Vec<String>,
+    pub(crate) syntax: Syntax,
+    pub(crate) columns: Option<Columns>,
+    #[serde(default)]
+    pub actions: IndexMap<String, Action>,
+    /// Where its own modules are. A built-in language has none.
+    #[serde(skip)]
+    folder: Option<PathBuf>,
+    #[serde(skip)]
+    source: Option<Arc<Source>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Syntax {
+    pub module: String,
+    pub sort: Option<toml::Spanned<String>>,
+}
+
+/// Something that can be done with a program: a button of the environment.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Action {
+    #[serde(default)]
+    pub help: String,
+    /// The language's syntax module if absent.
+    pub module: Option<String>,
+    /// A prefix function of the program and then the parameters. Without one, the program is only normalized.
+    pub function: Option<String>,
+    #[serde(default)]
+    pub parameters: Vec<Parameter>,
+    pub result: ResultKind,
+    /// For a formatter: whether one empty line stays wherever the program had some.
+    #[serde(default)]
+    pub keeps_empty_lines: bool,
+    /// For a formatter: whether it may respell the program, within what has the same normal form.
+    #[serde(default)]
+    pub normalizes: bool,
+    pub choices: Option<Choices>,
+}
+
+/// How an editor finds the values of a parameter that fit the place of the cursor.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Choices {
+    pub parameter: String,
+    /// It takes `line` and `column`, and prints a value and its help on each line.
+    pub action: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Parameter {
+    pub name: String,
+    #[serde(default)]
+    pub help: String,
+    /// Without one, a value must be given.
+    pub default: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ResultKind {
+    /// The program, rewritten.
+    #[default]
+    Source,
+    /// A string with the program laid out anew. Its comments are put back in.
+    Layout,
+    /// Two strings: the program as a formatter prints it, before and after a change. What they share keeps its text.
+    Revision,
+    /// A term to print.
+    Term,
+    /// A `Summary` of `basic/Errors`.
+    Messages,
+    /// Nothing: the equations write to standard output themselves.
+    Output,
+}
+
+impl ResultKind {
+    /// Whether the result is a new version of the program.
+    pub fn replaces_source(self) -> bool {
+        matches!(self, ResultKind::Source | ResultKind::Layout | ResultKind::Revision)
+    }
+}
+
+impl Language {
+    fn read(source: &Arc<Source>, folder: Option<PathBuf>) -> Result<Language, Diagnostic> {
+        let mut language = Language { folder, source: Some(source.clone()), ..read_toml(source)? };
+        if let Some(fault) = language.columns.as_ref().and_then(Columns::fault) {
+            let start = source.text().find("columns").unwrap_or(0);
+            return Err(Diagnostic::error(fault).at(source.place(start..start), ""));
+        }
+        let reprint = || Action { help: "Parse the program and print it unchanged".to_owned(), ..Action::default() };
+        language.actions.entry(REPRINT.to_owned()).or_insert_with(reprint);
+        Ok(language)
+    }
+
+    /// `workspace` with the language's own modules.
+    pub(crate) fn workspace(&self, workspace: &Workspace) -> Workspace {
+        self.folder.as_ref().map_or_else(|| workspace.clone(), |folder| workspace.including(folder.clone()))
+    }
+
+    /// Its `language.toml`.
+    pub(crate) fn text(&self) -> &str {
+        self.source.as_ref().map_or("", |source| source.text())
+    }
+
+    /// Where a user's language names its start sort, if that is `name`.
+    pub(crate) fn place_of_sort(&self, name: &str) -> Option<Place> {
+        let sort = self.syntax.sort.as_ref().filter(|sort| sort.get_ref() == name && self.folder.is_some())?;
+        Some(self.source.as_ref()?.place(sort.span().start + 1..sort.span().end - 1))
+    }
+
+    /// Whether a file of this name is in the language.
+    pub fn claims(&self, path: &Path) -> bool {
+        path.extension().is_some_and(|found| {
+            self.extensions.iter().any(|own| found.eq_ignore_ascii_case(own.trim_start_matches('.')))
+        })
+    }
+
+    pub fn action(&self, name: &str) -> Result<&Action, Diagnostic> {
+        self.actions.get(name).ok_or_else(|| {
+            let names: Vec<&String> = self.actions.keys().collect();
+            Diagnostic::error(format!("{} has no action {name}", self.name))
+                .suggest(name, &names)
+                .note(format!("it has {}", enumerate(&names, "and")))
+        })
+    }
+}
+
+impl Workspace {
+    /// The languages in the workspace's folders, their subfolders and their `languages` folders, and then the built-in ones.
+    pub fn languages(&self) -> Result<Vec<Language>, Diagnostics> {
+        let subfolders = |folder: PathBuf| {
+            let entries = std::fs::read_dir(or_current(&folder)).into_iter().flatten().flatten();
+            let mut found: Vec<PathBuf> = entries
+                .filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()))
+                .map(|entry| folder.join(entry.file_name()))
+                .collect();
+            found.sort_unstable();
+            found
+        };
+        let near = |root: &PathBuf| {
+            [vec![root.clone()], subfolders(root.clone()), subfolders(root.join("languages"))].concat()
+        };
+        let own = self.folders().flat_map(near).filter_map(|folder| self.language_in(&folder));
+        Ok([own.collect::<Result<_, _>>()?, self.built_in_languages()?].concat())
+    }
+
+    pub(crate) fn language_in(&self, folder: &Path) -> Option<Result<Language, Diagnostic>> {
+        let path = folder.join(LANGUAGE_FILE);
+        self.has(&path).then(|| Language::read(&self.read(&path)?, (!is_built_in(folder)).then(|| folder.to_owned())))
+    }
+
+    pub(crate) fn built_in_languages(&self) -> Result<Vec<Language>, Diagnostic> {
+        let folders = meta_env_library::languages().map(|folder| PathBuf::from(format!("{LIBRARY}{folder}")));
+        folders.filter_map(|folder| self.language_in(&folder)).collect()
+    }
+}
