@@ -43,6 +43,12 @@ const FAULTS: &[(&str, &str)] = &[
     (r#"p := @Open_Input_File(‸"absent")"#, "cannot read absent"),
     (r#"@Write("a", ‸Standard_Input_Port)"#, "not open for writing"),
     (r#"p := @Parse_File(‸"broken.txt", T_Statements)"#, "broken.txt:2:6: syntax error"),
+    ("PRINT(N_Symbol_Table[‸1])", "expected a name"),
+    ("PRINT(LENGTH(‸N_Symbol_Table))", "can only be read by a name"),
+    ("PRINT(x ‸= 5)", "syntax error"),
+    (r#"PRINT("Have you read "‸Watership Down"?")"#, "syntax error"),
+    (r#"T := HASH_TABLE; T("foo") ‸:= 5"#, "syntax error"),
+    ("@Program ‸:= P", "syntax error"),
     ("PRINT(‸@Parent)", "no parent"),
     ("@New_Program(FILL Statements SKIP ENDFILL); @Down; ‸@Right", "leads to no item"),
     ("@New_Program(FILL Statements SKIP ENDFILL); @Down; ‸@Paste_Over(FILL Expression 1 ENDFILL)", "cannot stand"),
@@ -70,7 +76,7 @@ pub fn run(project: &Project, arguments: &[&str]) -> Output {
 }
 
 #[test]
-fn each_run_time_error_has_its_message_and_its_place() {
+fn each_error_has_its_message_and_its_place() {
     let project = Project::new(&[("broken.txt", "SKIP;\na := ;")]);
     let file = |number: usize| format!("faults/{number:02}.wsl");
     for (number, (program, _)) in FAULTS.iter().enumerate() {

@@ -2,8 +2,8 @@
 
 /// Gives the variables of `generate`'s programs their values, from the number `input`.
 pub const SETUP: &str = "a := input MOD 3; b := input MOD 4 - 1; c := input MOD 5; d := input DIV 4; a0 := input; \
-                         fuel := 3; stack := <7>; row := <1, 2, 3>";
-pub const VARIABLES: &str = r#"a, " ", b, " ", c, " ", d, " ", a0, " ", fuel, " ", stack, " ", row"#;
+                         fuel := 3; stack := <7>; row := <1, 2, 3>; rec.f := 2";
+pub const VARIABLES: &str = r#"a, " ", b, " ", c, " ", d, " ", a0, " ", fuel, " ", stack, " ", row, rec.f"#;
 
 /// In a form, `#` and a letter stands for a part; `Generator::part` says which.
 const EXPRESSIONS: &[&str] = &[
@@ -18,6 +18,7 @@ const EXPRESSIONS: &[&str] = &[
     "(#E) MOD 3",
     "row[ABS(#R) MOD 3 + 1]",
     "row[2]",
+    "rec.f",
     "MAX(#R, #N)",
     "IF #C THEN #R ELSE #N FI",
 ];
@@ -46,6 +47,9 @@ const SIMPLE: &[&str] = &[
     "<a := #E, b := #E>",
     "row[ABS(#R) MOD 3 + 1] := #E",
     "row[2] := #E",
+    "row[2, 2] := <#R, #N>",
+    "row := <#R, #N, #N>",
+    "rec.f := #E",
     "PRINT(#E)",
     "PRINT(#R)",
     "SKIP",
