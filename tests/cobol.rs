@@ -36,6 +36,23 @@ fn a_literal_that_no_longer_fits_is_continued() {
 }
 
 #[test]
+fn what_runs_to_the_end_of_its_line_moves_in_one_piece() {
+    let (comment, title) = (format!("-- it's{}", " so".repeat(15)), format!("TITLE '{}'", "-".repeat(53)));
+    let block = format!("    EXEC SQL {comment}\n    OPEN C /* it's\n    open */ END-EXEC\n    {title}\n    GOBACK.");
+    let result = run("eliminate-goto", &cards(&format!("P.\n    IF A GO TO Q.\n{block}\nQ.")), &[]);
+    let result = result.ok();
+    assert!(result.contains("IF NOT A") && result.contains(&comment) && result.contains(&title), "{result}");
+    assert!(result.lines().all(|line| line.len() <= 72), "{result}");
+}
+
+#[test]
+fn a_flag_can_follow_an_item_without_a_full_stop() {
+    let program = cards("P. READ F AT END GO TO Q. DISPLAY R. GO TO P.\nQ.");
+    let result = run("eliminate-goto", &program.replace("SECTION.", "SECTION. 01 R PIC X"), &[]);
+    assert!(result.ok().contains("01 R PIC X.") && result.out.contains("P-DONE PIC X"), "{}", result.out);
+}
+
+#[test]
 fn a_jump_past_the_end_of_a_performed_paragraph_stays() {
     let program = cards("P. PERFORM Q. GOBACK.\nQ. IF A GO TO R.\nR. GOBACK.");
     stays("eliminate-goto", &program, &["t.cbl:6:22", "1 GO TO stays", "a PERFORM returns"]);

@@ -68,6 +68,18 @@ fn verbs() {
 }
 
 #[test]
+fn forms_of_later_compilers() {
+    reads_statements(
+        r#"IF A NUMERIC AND POSITIVE OR B IS DBCS GOBACK END-IF EVALUATE A WHEN NOT NUMERIC EXIT END-EVALUATE
+        COMPUTE TRANSFORM EQUAL TO LENGTH(A_) + SIGN(B) + FUNCTION MAX(1.5,2.5) SORT T (I) ASCENDING K
+        JSON GENERATE A FROM B CONVERTING C TO JSON BOOLEAN USING 'y' INDICATING D IS JSON NULL USING 'n' IN E END-JSON
+        CALL STATIC 'P' RETURNING OMITTED DISPLAY A NO ADVANCING UPON B SET LAST EXCEPTION TO OFF
+        DELETE FILE F G REWRITE FILE F FROM A ALLOCATE A INITIALIZED TO ALL '*'
+        EXIT PROGRAM RETURNING 1 STOP RUN WITH ERROR STATUS 2"#,
+    );
+}
+
+#[test]
 fn embedded_commands() {
     reads_statements(
         r#"Exec CICS Read File('F') Into(A OF B) Length(LENGTH OF A) RIDFLD (K(1:2)) KEYLENGTH(+8) End-Exec
@@ -75,7 +87,8 @@ fn embedded_commands() {
         EXEC DLI GU USING PCB(1) SEGMENT(ROOT) WHERE (K >= A) END-EXEC
         COPY 'STEPS' OF LIB SUPPRESS REPLACING ==(X)== BY ==A = '==' B. C== D OF E BY 1 LEADING ==F== BY ====. EXIT"#,
     );
-    reads(&format!("{HEADER}PROCEDURE DIVISION. EXEC SQL OPEN C -- or not\nEND-EXEC."));
+    reads(&format!("{HEADER}PROCEDURE DIVISION. EXEC SQL OPEN C -- or not\n/* it's\nEND-EXEC */ END-EXEC."));
+    reads(&format!("{HEADER}PROCEDURE DIVISION. COPY A REPLACING ==B *> it's ==\nC== BY ==D==."));
 }
 
 #[test]
@@ -92,12 +105,15 @@ fn entries() {
         5 T OCCURS 1 TO 9 TIMES DEPENDING ON N ASCENDING KEY IS K L INDEXED BY I J USAGE IS POINTER.
         88 E VALUES ARE 1 THRU 3, 'a' ALL 'b' LOW-VALUES WHEN SET TO FALSE IS 0. 66 G RENAMES B OF A THRU C.
         01 H USAGE SQL TYPE IS CLOB(1M). EXEC SQL INCLUDE SQLCA END-EXEC 77 I PIC X 77 J PIC X VALUE 'j'
+        88 K VALUE .01, .11. 01 L PIC U BYTE-LENGTH 8 EXTERNAL AS 'l'. 01 M COPY M. VALUE 1.
+        01 N SQL TYPE IS TABLE LIKE T AS LOCATOR. 01 O SQL TYPE IS RESULT-SET-LOCATOR VARYING. 01 P CONSTANT 8.
         LOCAL-STORAGE SECTION. LINKAGE SECTION. COPY L. .
-        COMMUNICATION SECTION. CD Q FOR INITIAL INPUT.
+        COMMUNICATION SECTION. CD Q FOR INITIAL INPUT END KEY IS K.
         REPORT SECTION. RD R PAGE LIMIT 60. 01 TYPE DETAIL LINE PLUS 1. 02 COLUMN 1 PIC Z(3).ZZ SOURCE T (1).
         SCREEN SECTION. 01 S BLANK SCREEN FOREGROUND-COLOR 7.
         PROCEDURE DIVISION USING BY VALUE A RETURNING B. DECLARATIVES.
         D SECTION 10. USE GLOBAL AFTER STANDARD ERROR PROCEDURE ON I-O. E SECTION. USE BEFORE REPORTING L.
+        F SECTION. USE AFTER STANDARD ENDING REEL LABEL PROCEDURE ON F.
         END DECLARATIVES. 00 SECTION. 01. 1-A. GO TO."#
     ));
 }
@@ -110,6 +126,18 @@ fn missing_full_stops() {
     reads(
         "PROGRAM-ID. T. PROCEDURE DIVISION. IF A GOBACK END-IF END PROGRAM T PROGRAM-ID. U. PROCEDURE DIVISION. GOBACK",
     );
+    reads(
+        "PROGRAM-ID. T.. ENVIRONMENT DIVISION. OBJECT-COMPUTER. Z SPECIAL-NAMES. C01 IS TOP-LINE
+        DATA DIVISION. WORKING-STORAGE SECTION. COPY A COPY B IN L 01 C 05 D OCCURS 5 10 E PIC X
+        PROCEDURE DIVISION. COPY F MOVE 1 TO N. P. COPY 'G' Q. GOBACK.",
+    );
+}
+
+#[test]
+fn programs_end_where_they_say_or_with_the_file() {
+    let program = |name: &str| format!("ID DIVISION. PROGRAM-ID. {name}. ENVIRONMENT DIVISION.\n");
+    reads(&format!("{}END PROGRAM T.\n{}END PROGRAM U.", program("T"), program("U")));
+    reads(&format!("{}{}END PROGRAM U.\n{}", program("T"), program("U"), program("V")));
 }
 
 #[test]
@@ -117,6 +145,8 @@ fn lines_for_the_listing_and_the_compiler() {
     reads(
         "PROCESS CICS,NODYNAM
 000100 CBL APOST
+           TITLE  'The start'.
+       $SET NOBOUND
        IDENTIFICATION DIVISION.
        PROGRAM-ID.
            T IS RECURSIVE.
@@ -125,7 +155,11 @@ fn lines_for_the_listing_and_the_compiler() {
 
       * and then
            PROCEDURE DIVISION.
+       EJECT
        DATE-COMPILED. 1/2/99.
+       COPY NOTICE.
+       REMARKS
+               COPY MASTER.
            TITLE 'The work'
        PROCEDURE DIVISION.
            EJECT.
@@ -134,7 +168,9 @@ fn lines_for_the_listing_and_the_compiler() {
                EJECTED *> it's done
       /
       D    DISPLAY 'here'
-       >>IF A DEFINED
+           *CONTROL NOLIST
+       >>CALLINTERFACE DLL
+       >> IF A DEFINED
            GOBACK
        >>END-IF
            .",
