@@ -146,6 +146,13 @@ fn loops_and_regular_action_systems_run_in_constant_space() {
 }
 
 #[test]
+fn a_segment_of_an_array_costs_no_more_than_its_elements() {
+    let program = "a := ARRAY(20000, 1); FOR i := 1 TO 19000 STEP 1 DO a[i, 2] := a[i + 1, 2] OD; PRINT(a[19999..])";
+    let project = Project::new(&[("memory.wsl", program)]);
+    assert_eq!(run(&project, &["eval", "memory.wsl", "--max-steps", "10000000"]).ok(), "(1 1)\n");
+}
+
+#[test]
 fn the_examples_run() {
     let project = Project::new(&[("text", "to be or\nnot to be\n")]);
     let example = |action: &str, name: &str| {
