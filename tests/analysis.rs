@@ -90,3 +90,10 @@ fn a_false_claim_is_not_proved() {
     assert_eq!(prove("not(A & B) == not(A) & not(B)", &["--budget", "20000"]).says(1, &["no proof was found"]).out, "");
     prove("not(A & B)", &[]).says(1, &["error"]);
 }
+
+#[test]
+fn a_claim_without_variables_may_be_computed() {
+    let project = Project::new(&[]);
+    assert_eq!(project.run(&["prove", "basic/Integers", "6 * 7 == 40 + 2"]).ok(), "proved: both sides rewrite to 42\n");
+    project.run(&["prove", "basic/Integers", "6 * 7 == 40 + 3"]).says(1, &["no proof was found"]);
+}

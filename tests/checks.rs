@@ -172,3 +172,9 @@ fn one_hidden_function_in_two_modules() {
     project.write("false.sdf", hider("false").replace("own", "other"));
     project.run(&["check", "M"]).ok();
 }
+
+#[test]
+fn call_that_reads_as_a_token() {
+    let text = "exports sorts Text lexical syntax [a-z\\(\\)]+ -> Text lexical restrictions Text -/- [a-z\\(\\)]\n";
+    finds(&format!("{text}context-free syntax f(Text) -> Text\nequations [a] f(x) = y"), 0, &["is read as one token"]);
+}

@@ -138,3 +138,10 @@ fn an_equation_with_two_places_for_its_equals_sign_asks_for_brackets() {
     );
     project.run(&["check", "M"]).says(1, &["where the left side ends", "{bracket}"]);
 }
+
+#[test]
+fn lone_carriage_returns_are_named_as_a_cause() {
+    let project = Project::new(STEPS);
+    project.write("a.steps", "do -- a comment\rwait done\r");
+    project.run(&["run", "reprint", "a.steps"]).says(1, &["carriage return alone"]);
+}

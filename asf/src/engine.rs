@@ -143,10 +143,15 @@ impl Engine {
 
     /// Warns of the equations that overlap with one of the top module's, with different results.
     pub fn overlaps(&mut self) -> Vec<Diagnostic> {
+        self.on_trial(|engine| analysis::overlaps(&mut engine.machine))
+    }
+
+    /// For runs that the user has not asked for, and that need not end.
+    fn on_trial<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> T {
         const STEPS_PER_TRIAL: u64 = 100_000;
         let steps = self.machine.settings.limits.steps.replace(STEPS_PER_TRIAL);
         self.machine.forget_programs();
-        let found = analysis::overlaps(&mut self.machine);
+        let found = work(self);
         self.machine.settings.limits.steps = steps;
         found
     }
@@ -163,7 +168,9 @@ impl Engine {
             .last()
             .filter(is_claim)
             .ok_or_else(|| Diagnostic::error("write the claim as A == B"))?;
-        self.run(|machine| analysis::prove(machine, *claim, budget))
+        let proof = self.run(|machine| analysis::prove(machine, *claim, budget))?;
+        let compute = |engine: &mut Engine| engine.run(|machine| analysis::compute(machine, *claim)).ok().flatten();
+        Ok(if let Proof::NotFound { .. } = proof { self.on_trial(compute).unwrap_or(proof) } else { proof })
     }
 
     /// Runs the tests of the top module.

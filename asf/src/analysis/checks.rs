@@ -5,7 +5,7 @@ use meta_env_sdf::syntax::Declaration;
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use crate::equation::{Equation, Equations, Item, Operator, Pattern, Purpose, VariableId};
+use crate::equation::{Equation, Equations, Item, Operator, Pattern, Purpose, VariableId, fixed_text};
 use crate::specification::{Head, Rule, Specification};
 use crate::traversal::Strategy;
 
@@ -24,7 +24,9 @@ pub fn check_equations(
     for (&head, ids) in by_head {
         let rules: Vec<&Rule> = ids.iter().map(|id| &specification.rules[id.index()]).collect();
         for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.is_of_top_module) {
-            found.extend(for_a_constructor(specification, head, rule));
+            found.extend(
+                for_a_constructor(specification, head, rule).or_else(|| call_read_as_token(specification, rule)),
+            );
             found.extend(rules[..index].iter().find(|earlier| hides(specification, earlier, rule)).map(|earlier| {
                 Diagnostic::warning(format!(
                     "equation [{}] is hidden by [{}], and never applies",
@@ -89,6 +91,23 @@ fn for_a_constructor(specification: &Specification, head: Head, rule: &Rule) -> 
     let error =
         grammar[id].place.iter().fold(error, |error, place| error.at(place.clone(), "a constructor has no equations"));
     Some(error.note("remove the equation or the attribute"))
+}
+
+/// A language with tokens of free text can read the whole left side as one.
+fn call_read_as_token(specification: &Specification, rule: &Rule) -> Option<Diagnostic> {
+    let (Pattern::Token { pieces, .. }, grammar) = (rule.claim.left.unspliced(), specification.grammar()) else {
+        return None;
+    };
+    let text = fixed_text(pieces)?;
+    let name = text.split_once('(')?.0.trim();
+    grammar.production_ids().any(|id| grammar.prefix_name(id) == Some(name)).then(|| {
+        Diagnostic::warning(format!(
+            "the left side of [{}] is read as one token, and not as a call of {name}",
+            rule.tag
+        ))
+        .at(rule.place.clone(), "")
+        .note("give it a variable, and test that in a condition")
+    })
 }
 
 /// A condition that only gives a value a name that nothing uses. A variable inside a pattern can be there to match.

@@ -12,8 +12,8 @@ mod stuck;
 pub use checks::check_equations;
 pub(crate) use difference::first_difference;
 pub(crate) use overlaps::overlaps;
-pub(crate) use proof::prove;
 pub use proof::{Proof, ProofStep};
+pub(crate) use proof::{compute, prove};
 pub(crate) use stuck::explain_stuck;
 
 use crate::compiler::{Function, Goal};

@@ -13,7 +13,8 @@ use meta_env_sdf::text::{Diagnostic, Place};
 use rustc_hash::FxHashMap;
 
 use super::form::{Expansion, Form, Hole};
-use crate::equation::Purpose;
+use crate::compiler::Function;
+use crate::equation::{Pattern, Purpose};
 use crate::rewriter::machine::{Machine, Outcome};
 use crate::rewriter::printer::{self, Style};
 use crate::rewriter::saturation::Node;
@@ -29,6 +30,8 @@ const LONGEST_PROOF: usize = 100_000;
 pub enum Proof {
     /// The first term, and the steps from there to the last.
     Found(String, Vec<ProofStep>),
+    /// The sides have no variables, and both rewrite to this. That covers what is no equality, such as built-in arithmetic.
+    Computed(String),
     NotFound {
         /// Whether the laws gave nothing new any more. Otherwise the budget ran out.
         is_exhausted: bool,
@@ -78,6 +81,25 @@ struct Law {
     sort: SymbolId,
     /// The variables that `from` does not bind.
     free: Vec<(Var, SymbolId)>,
+}
+
+/// Runs `claim`, a test of the specification, if it has neither variables nor effects.
+pub(crate) fn compute(machine: &mut Machine, claim: RuleId) -> Outcome<Option<Proof>> {
+    let specification = machine.specification.clone();
+    let is_closed = |side: &Pattern| side.variables().next().is_none() && !specification.acts(side);
+    if !specification.rules[claim.index()]
+        .evaluated()
+        .chain([&specification.rules[claim.index()].claim.left])
+        .all(is_closed)
+    {
+        return Ok(None);
+    }
+    for is_left in [true, false] {
+        let side = machine.function(Function::TestSide { test: claim, is_left });
+        machine.call(side, machine.heap.depth())?;
+    }
+    let [left, right] = [2, 1].map(|from_top| machine.heap.root(machine.heap.depth() - from_top));
+    Ok(machine.heap.equal(left, right).then(|| Proof::Computed(printer::brief(machine, left))))
 }
 
 /// `claim` is a test of the specification. `budget` counts nodes.

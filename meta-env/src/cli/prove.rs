@@ -20,6 +20,10 @@ pub(super) fn prove(
 ) -> Result<Status, Failure> {
     let (first, steps) = match module.prove(claim, budget, rewriting.settings(1))? {
         Proof::Found(first, steps) => (first, steps),
+        Proof::Computed(term) => {
+            writeln!(std::io::stdout(), "proved: both sides rewrite to {term}")?;
+            return Ok(Status::Done);
+        }
         Proof::NotFound { is_exhausted, nodes, unused } => {
             return Ok(reporter.report(&[no_proof(is_exhausted, (nodes, budget), unused)]));
         }

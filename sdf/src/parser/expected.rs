@@ -38,6 +38,9 @@ impl Run<'_> {
         if word.starts_with(char::is_whitespace) && !knows_blanks(&self.tables.grammar) {
             error = error.note("the grammar has no layout; import basic/Whitespace");
         }
+        if !self.text.contains('\n') && self.text.contains('\r') {
+            error = error.note("the lines of this text end in a carriage return alone, which the grammar may not know");
+        }
         error
     }
 
