@@ -1,7 +1,7 @@
 //! What kinds, operators, statements and pipes do.
 
+use super::{fails, run, writes};
 use crate::project::{Project, repository};
-use crate::wsh::{fails, run, writes};
 
 #[test]
 fn the_default_kind_and_operator_depend_on_the_context() {

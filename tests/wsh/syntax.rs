@@ -1,7 +1,7 @@
 //! Every production of Wsh, and that no text has two readings.
 
+use super::{fails, run, writes};
 use crate::project::Project;
-use crate::wsh::{fails, run, writes};
 
 #[test]
 fn compilation_units() {

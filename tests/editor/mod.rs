@@ -1,4 +1,4 @@
-//! The language server, through Neovim with the documented set-up. The scenarios are in `editor/scenarios.lua`.
+//! The language server, through Neovim with the documented set-up. The scenarios are in `scenarios.lua`.
 
 use crate::project::{Output, Project, is_installed, repository};
 

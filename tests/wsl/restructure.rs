@@ -1,8 +1,8 @@
 //! WSL's action `restructure`: its worked example, and that generated action systems keep what they print.
 
+use super::eval::run;
+use super::transformations::by_file;
 use crate::project::{Project, repository};
-use crate::wsl_eval::run;
-use crate::wsl_transformations::by_file;
 
 /// How the calls of a generated system are chosen.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,7 +1,7 @@
 //! What `check` finds in a script, and how `eval` fails.
 
+use super::{act, fails, run, writes};
 use crate::project::Project;
-use crate::wsh::{act, fails, run, writes};
 
 #[test]
 fn run_time_errors_have_their_places() {

@@ -1,5 +1,10 @@
 //! What the tests of Wsh share. Every case is a script, and what it writes or the message that it gives.
 
+mod errors;
+mod eval;
+mod rexx;
+mod syntax;
+
 use std::io::Write;
 use std::process::Stdio;
 

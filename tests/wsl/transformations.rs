@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::programs::{FORMS, SETUP, VARIABLES, generate};
 use crate::project::{Project, repository};
-use crate::wsl_programs::{FORMS, SETUP, VARIABLES, generate};
 
 /// An action that prints a program, and what each transformation makes of it at each position.
 const VARIANTS: &str = r#"module Variants

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::cobol_spaghetti::{Line, programs};
+use super::spaghetti::{Line, programs};
 use crate::project::{Output, Project, is_installed};
 
 /// The programs that go into one file, and so into one run of the compiler.

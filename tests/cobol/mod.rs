@@ -1,0 +1,6 @@
+//! The library's COBOL.
+
+mod meaning;
+mod renovations;
+mod spaghetti;
+mod syntax;

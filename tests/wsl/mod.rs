@@ -1,0 +1,8 @@
+//! The library's WSL.
+
+mod eval;
+mod format;
+mod programs;
+mod restructure;
+mod simplifier;
+mod transformations;
