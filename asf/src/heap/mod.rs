@@ -140,6 +140,20 @@ impl Heap {
         }
     }
 
+    /// As `Tree::read_ahead` does, for a large term that has just been loaded. `done` is the address that the walk has reached.
+    #[inline]
+    pub fn read_ahead(&self, done: &Cell<usize>, term: Term) {
+        const MOST_BYTES: usize = 256 << 10;
+        const LINE: usize = 64;
+        let (from, to) = (done.get().max(self.nursery.start()), term.0 as usize);
+        if from < to && to - from < MOST_BYTES && to < self.registers.next.get() {
+            // SAFETY: the addresses lie in the filled part of the nursery.
+            let bytes = (from..to).step_by(LINE).map(|address| unsafe { (address as *const u8).read() });
+            std::hint::black_box(bytes.fold(0, |all, byte| all ^ byte));
+            done.set(to);
+        }
+    }
+
     fn nursery_used(&self) -> usize {
         self.registers.next.get() - self.nursery.start()
     }

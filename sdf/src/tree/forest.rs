@@ -111,6 +111,13 @@ impl Forest {
         None
     }
 
+    /// Reads a word of each cache line from the offset `from` up to `node`.
+    pub fn read_ahead(&self, from: usize, node: NodeId) {
+        const WORDS_PER_LINE: usize = 16;
+        let words = self.words.get(from..node.index()).unwrap_or_default();
+        std::hint::black_box(words.iter().step_by(WORDS_PER_LINE).fold(0, |all, word| all ^ word));
+    }
+
     pub fn set_end(&mut self, node: NodeId, end: u32) {
         self.words[node.index() + 2] = end;
     }

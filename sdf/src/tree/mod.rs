@@ -68,6 +68,18 @@ impl Tree {
         Node { tree: self, id }
     }
 
+    /// Speeds up a walk from left to right that is about to enter `node`. `done` starts at 0, and is kept for the next call.
+    ///
+    /// Children lie before their parent, so a walk jumps back and waits for memory at each step, while a row reads fast.
+    #[inline]
+    pub fn read_ahead(&self, done: &mut usize, node: NodeId) {
+        /// About what the processor's cache holds.
+        const MOST_WORDS: usize = 64 << 10;
+        if (*done..*done + MOST_WORDS).contains(&node.index()) {
+            self.forest.read_ahead(std::mem::replace(done, node.index()), node);
+        }
+    }
+
     /// A number above that of every node.
     pub fn node_bound(&self) -> usize {
         self.forest.size()

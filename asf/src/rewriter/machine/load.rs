@@ -24,6 +24,7 @@ struct Load<'a> {
     has_locations: bool,
     /// The children of the lists that are being loaded.
     elements: Vec<NodeId>,
+    read_ahead: usize,
 }
 
 impl Machine {
@@ -47,6 +48,7 @@ impl Machine {
                 rewrites_layout,
                 has_locations: specification.has_locations,
                 elements: Vec::new(),
+                read_ahead: 0,
             },
             root,
         )?;
@@ -141,7 +143,10 @@ impl Machine {
         node.for_children_backwards(|child| load.elements.push(child.id()));
         let stride = 1 + usize::from(load.elements.len() - first > 1 && node.is_separated());
         for index in (first..load.elements.len()).rev().step_by(stride) {
-            is_intact &= self.load_node(load, source.with_id(load.elements[index]))?;
+            let element = load.elements[index];
+            node.tree().read_ahead(&mut load.read_ahead, element);
+            is_intact &= self.load_node(load, source.with_id(element))?;
+            load.read_ahead = load.read_ahead.max(element.index());
         }
         load.elements.truncate(first);
         self.gather(cons, origin(source, is_intact), base)?;

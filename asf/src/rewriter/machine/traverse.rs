@@ -1,5 +1,6 @@
 //! Traversal functions. They skip what cannot hold a sort with equations, and copy nothing that has not changed.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -38,6 +39,8 @@ struct Walk<'a> {
     route: &'a Route,
     strategy: Strategy,
     others: std::ops::Range<usize>,
+    /// Only for a term that is too large for the processor's cache.
+    read_ahead: Option<Cell<usize>>,
 }
 
 /// The layout of one term, for a traversal that has equations for layout.
@@ -99,6 +102,7 @@ impl Machine {
             route: &self.route(family),
             strategy,
             others: base + 1..self.heap.depth(),
+            read_ahead: self.is_large_input(base).then(Cell::default),
         };
         self.visit(&walk, base, algebra.arguments(cons)[0])?;
         self.heap.truncate(base + 1 + usize::from(strategy.accumulates));
@@ -108,6 +112,11 @@ impl Machine {
             self.construct(pair, Origin::NONE, base)?;
         }
         Ok(())
+    }
+
+    fn is_large_input(&self, slot: usize) -> bool {
+        const LEAST_BYTES: usize = 256 << 10;
+        self.sources.node(self.heap.root(slot).origin()).is_some_and(|source| source.node().range().len() > LEAST_BYTES)
     }
 
     /// Traverses the term in `slot` as a node of `sort`, and tells whether an equation applied in it.
@@ -223,6 +232,7 @@ impl Machine {
             has_applied |= self.visit_gaps(walk, slot, &mut gaps, index)?;
             let at = top + changed.len();
             self.heap.push(self.heap.element(self.heap.root(slot), index));
+            walk.read_ahead.iter().for_each(|done| self.heap.read_ahead(done, self.heap.root(at)));
             let has_applied_here = self.visit(walk, at, sort)?;
             has_applied |= has_applied_here;
             if has_applied_here && !self.heap.root(at).is(self.heap.element(self.heap.root(slot), index)) {
