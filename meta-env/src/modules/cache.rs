@@ -68,11 +68,22 @@ impl Cache {
         Cache { progress: Some(progress), ..self.clone() }
     }
 
+    fn file(&self, key: u128) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(format!("{key:032x}")))
+    }
+
+    /// The entry may still turn out damaged.
+    pub fn has(&self, key: u128) -> bool {
+        self.built_in.contains_key(&key)
+            || self.memory().is_some_and(|memory| memory.contains_key(&key))
+            || self.file(key).is_some_and(|file| file.is_file())
+    }
+
     pub fn entry(&self, key: u128) -> Option<Cow<'static, [u8]>> {
         if let Some(&bytes) = self.built_in.get(&key) {
             return Some(bytes.into());
         }
-        let mut bytes = std::fs::read(self.folder.as_ref()?.join(format!("{key:032x}"))).ok()?;
+        let mut bytes = std::fs::read(self.file(key)?).ok()?;
         let (checksum, contents) = bytes.split_first_chunk()?;
         (u128::from_le_bytes(*checksum) == xxh3_128(contents)).then(|| bytes.split_off(size_of::<u128>()).into())
     }
@@ -85,7 +96,7 @@ impl Cache {
             }
             let mut file = tempfile::NamedTempFile::new_in(folder).ok()?;
             file.write_all(&[&xxh3_128(contents).to_le_bytes()[..], contents].concat()).ok()?;
-            file.persist(folder.join(format!("{key:032x}"))).ok()
+            file.persist(self.file(key)?).ok()
         };
         self.folder.as_ref().filter(|_| !self.is_read_only).and_then(write);
     }

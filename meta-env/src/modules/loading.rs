@@ -80,31 +80,34 @@ impl Loading {
         self.specification.get_or_init(link).as_ref().map_err(Diagnostics::clone)
     }
 
-    /// Fetches all that the cache has, and reads the rest at once if that is much.
+    /// Fetches what the cache has while the rest is read.
     fn gather(&self) {
-        let ids: Vec<ModuleId> = self.modules.ids().filter(|id| self.equations[id.index()].get().is_none()).collect();
-        let fetch_all = |ids: &[ModuleId]| -> Vec<ModuleId> {
-            let is_fetched =
-                |&id: &ModuleId| self.fetch(id).map(|known| self.equations[id.index()].set(Ok(known))).is_some();
-            ids.iter().copied().filter(|id| !is_fetched(id)).collect()
+        let ids = self.modules.ids().filter(|id| self.equations[id.index()].get().is_none());
+        let is_stored = |&id: &ModuleId| self.modules[id].equations.is_empty() || self.cache.has(self.fingerprint(id));
+        let (stored, missing): (Vec<ModuleId>, Vec<ModuleId>) = ids.partition(is_stored);
+        // An error is kept, and linking reports it.
+        let fetch_all = |ids: &[ModuleId]| ids.iter().for_each(|&id| _ = self.equations(id));
+        let (own, other) = stored.split_at(if missing.is_empty() { stored.len() / 2 } else { 0 });
+        let read_and_fetch = || {
+            self.read_all(&missing);
+            fetch_all(own);
         };
-        let (first, second) = ids.split_at(ids.len() / 2);
-        let missing =
-            <[_; 2]>::from(alongside(self.modules.are_many(), || fetch_all(first), || fetch_all(second))).concat();
+        alongside(self.modules.are_many(), read_and_fetch, || fetch_all(other));
+    }
+
+    fn read_all(&self, ids: &[ModuleId]) {
         let bytes = |id: &ModuleId| self.modules[*id].equations.iter().map(|text| text.range.len()).sum::<usize>();
-        if missing.iter().map(bytes).sum::<usize>() < MUCH_TEXT {
-            return;
-        }
+        let is_much = ids.iter().map(bytes).sum::<usize>() >= MUCH_TEXT;
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = || {
-            while let Some(&id) = missing.get(next.fetch_add(1, Ordering::Relaxed)) {
-                // An error is kept, and linking reports it.
+            while let Some(&id) = ids.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let _ = self.equations(id);
                 let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-                self.cache.progress.iter().for_each(|progress| progress(done, missing.len()));
+                self.cache.progress.iter().filter(|_| is_much).for_each(|progress| progress(done, ids.len()));
             }
         };
-        on_threads(std::thread::available_parallelism().map_or(1, usize::from).min(missing.len()), &work);
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        on_threads(if is_much { cores().min(ids.len()) } else { 1 }, &work);
     }
 }
 
