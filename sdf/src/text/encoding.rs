@@ -43,6 +43,28 @@ impl Encoding {
         Encoding { byte_order_mark: false, ..self }
     }
 
+    /// Whether ASCII text is stored as ASCII, so that tools for plain text can read it.
+    pub fn extends_ascii(self) -> bool {
+        self.scheme.encode("+\n".to_owned()).is_ok_and(|bytes| bytes == b"+\n")
+    }
+
+    /// Whether it is one of IBM's mainframe code pages.
+    pub fn is_ebcdic(self) -> bool {
+        matches!(self.scheme, Scheme::CodePage { .. }) && !self.extends_ascii()
+    }
+
+    /// The number of code units that store `character`: bytes, but pairs of bytes in UTF-16.
+    pub fn code_units(self, character: char) -> usize {
+        match self.scheme {
+            Scheme::Utf8 => character.len_utf8(),
+            Scheme::Utf16 { .. } => character.len_utf16(),
+            Scheme::Web(encoding) if !character.is_ascii() && !encoding.is_single_byte() => {
+                encoding.encode(character.encode_utf8(&mut [0; 4])).0.len()
+            }
+            Scheme::Latin1 | Scheme::CodePage { .. } | Scheme::Web(_) => 1,
+        }
+    }
+
     fn of(scheme: Scheme) -> Encoding {
         Encoding { scheme, ..Encoding::default() }
     }

@@ -34,6 +34,11 @@ impl Source {
         Arc::new(Source { name, text, encoding, line_starts: OnceLock::new(), character_counts: OnceLock::new() })
     }
 
+    /// Another text with the same name and encoding.
+    pub fn with_text(&self, text: impl Into<String>) -> Arc<Source> {
+        Source::encoded(self.name.clone(), text.into(), self.encoding)
+    }
+
     /// Decodes `bytes`, detecting their encoding unless one is given.
     pub fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Arc<Source>, Diagnostic> {
         check_size(name, bytes.len() as u64)?;
