@@ -1,4 +1,7 @@
 //! Reads an AsFix tree, with flat lists (AsFix2ME) or nested ones (AsFix2).
+//!
+//! The file may come from anywhere, so each node is checked against its place: a child must have its member's symbol, and
+//! a leaf's text must be one that its symbol derives.
 
 use std::sync::Arc;
 
@@ -7,8 +10,9 @@ use rustc_hash::FxHashMap;
 use super::aterm::{ATerm, ATerms};
 use crate::deep;
 use crate::grammar::{Grammar, ProductionId, Role, SymbolId};
+use crate::parser::TokenParsers;
 use crate::syntax::{CharClass, Signature, Symbol};
-use crate::text::{Diagnostic, Source};
+use crate::text::{Diagnostic, Source, excerpt};
 use crate::tree::{NodeId, Tree, TreeBuilder};
 
 const MAX_SYMBOL_DEPTH: usize = 200;
@@ -18,8 +22,13 @@ pub fn read_asfix(source: &Arc<Source>, grammar: &Arc<Grammar>) -> Result<Tree, 
     let terms = ATerms::read(source)?;
     let top = terms.root();
     let top = top.parts().first().copied().filter(|_| top.name() == "parsetree").unwrap_or(top);
-    let mut reader =
-        Reader { grammar, builder: TreeBuilder::new(grammar), text: String::new(), shapes: FxHashMap::default() };
+    let mut reader = Reader {
+        grammar,
+        tokens: TokenParsers::new(grammar),
+        builder: TreeBuilder::new(grammar),
+        text: String::new(),
+        shapes: FxHashMap::default(),
+    };
     let mut roots = Vec::new();
     reader.tree(top, None, &mut roots)?;
     let [root] = roots[..] else { return Err(top.error("this is not the tree of one term")) };
@@ -39,6 +48,7 @@ enum Shape {
 
 struct Reader<'a> {
     grammar: &'a Grammar,
+    tokens: TokenParsers,
     builder: TreeBuilder,
     text: String,
     shapes: FxHashMap<&'a str, Shape>,
@@ -62,21 +72,57 @@ impl<'a> Reader<'a> {
             Shape::List(list, plus) if inside == Some(plus) => return self.elements(list, plus, &arguments, nodes),
             Shape::Leaf(symbol) => {
                 self.spell(term)?;
-                Some(self.builder.leaf(symbol, start..self.text.len()))
+                Some(self.leaf(term, symbol, start)?)
             }
             Shape::List(list, plus) => {
                 self.elements(list, plus, &arguments, &mut children)?;
+                let (element, separator) =
+                    self.grammar[list].list_parts().ok_or_else(|| term.error("this is no list"))?;
+                let is_complete =
+                    if children.is_empty() { list != plus } else { separator.is_none() || children.len() % 2 == 1 };
+                if !is_complete {
+                    return Err(term.error("this list lacks an element"));
+                }
+                for (&child, wanted) in children.iter().zip([element].iter().chain(&separator).cycle()) {
+                    // An ambiguous stretch, or a call of a list function, has the symbol of the list itself.
+                    if self.check_symbol(term, child, &self.grammar[list].with_emptiness(true)).is_err() {
+                        self.check_symbol(term, child, wanted)?;
+                    }
+                }
                 self.builder.list(list, start..self.text.len(), &children)
             }
             Shape::Application(production) => {
                 let members = &self.grammar[production].members;
                 self.trees(&arguments, None, members, &mut children)?;
-                let fits = children.len() == members.iter().filter(|member| !member.is_layout()).count();
+                let members = members.iter().filter(|member| !member.is_layout());
+                let fits = children.len() == members.clone().count();
+                for (&child, &member) in children.iter().zip(members).filter(|_| fits) {
+                    self.check_symbol(term, child, &self.grammar[member])?;
+                }
                 fits.then(|| self.builder.application(production, start..self.text.len(), &children))
             }
         };
         nodes.push(node.ok_or_else(|| term.error("the arguments do not fit the production"))?);
         Ok(())
+    }
+
+    /// The leaf for the text from `start` on, which `term` has spelt.
+    fn leaf(&mut self, term: ATerm, symbol: SymbolId, start: usize) -> Result<NodeId, Diagnostic> {
+        let (grammar, text) = (self.grammar, &self.text[start..]);
+        let lexical = grammar.symbol_id(&grammar[symbol].bare().clone().lexical()).unwrap_or(symbol);
+        if !grammar.is_lexical(lexical) || !self.tokens.derives(lexical, text) {
+            return Err(term.error(format!("`{}` is no token of {}", excerpt(text, 40), grammar[symbol].bare())));
+        }
+        Ok(self.builder.leaf(symbol, start..self.text.len()))
+    }
+
+    /// Fails unless `child`, a part of `parent`, can stand where the symbol `wanted` does. A `+` list is also a `*` list.
+    fn check_symbol(&self, parent: ATerm, child: NodeId, wanted: &Symbol) -> Result<(), Diagnostic> {
+        let found = self.builder.symbol(child).map_or(&Symbol::Layout, |symbol| &self.grammar[symbol]);
+        if found == wanted || found.with_emptiness(true) == *wanted {
+            return Ok(());
+        }
+        Err(parent.error(format!("this has a child of {} where {} must stand", found.bare(), wanted.bare())))
     }
 
     fn elements(
@@ -102,7 +148,7 @@ impl<'a> Reader<'a> {
             if let Some(&class) = members.get(index).filter(|_| term.name().parse::<u32>().is_ok()) {
                 let start = self.text.len();
                 self.spell(term)?;
-                nodes.push(self.builder.leaf(class, start..self.text.len()));
+                nodes.push(self.leaf(term, class, start)?);
             } else {
                 deep(|| self.tree(term, inside, nodes))?;
             }
@@ -119,6 +165,12 @@ impl<'a> Reader<'a> {
             deep(|| self.tree(reading, None, &mut children))?;
             if *first_text.get_or_insert_with(|| self.text[start..].to_owned()) != self.text[start..] {
                 return Err(reading.error("the readings of an ambiguity have different texts"));
+            }
+        }
+        if let Some(first) = children.first().and_then(|&first| self.builder.symbol(first)) {
+            let wanted = self.grammar[first].with_emptiness(true);
+            for &reading in &children {
+                self.check_symbol(readings, reading, &wanted)?;
             }
         }
         if children.len() > 1 {
@@ -176,6 +228,7 @@ impl<'a> Reader<'a> {
             }) {
                 _ if sort.is_layout() => Shape::Layout,
                 _ if result.is_lexical() || is_token => Shape::Leaf(sort),
+                Some(production) if self.grammar[production].is_reject() => return None,
                 Some(production) => Shape::Application(production),
                 None => {
                     Shape::List(sort, grammar.symbol_id(&result.with_emptiness(false)).filter(|_| result.is_list())?)

@@ -28,6 +28,22 @@ impl TreeBuilder {
         node
     }
 
+    /// The symbol of a node that has been made. Of an ambiguity, that of its first reading.
+    pub(crate) fn symbol(&self, mut node: NodeId) -> Option<SymbolId> {
+        loop {
+            match self.forest.tag(node) {
+                Tag::Production(production) => return Some(self.grammar[production].sort),
+                Tag::Terminal(symbol) => return Some(symbol),
+                _ => node = self.forest.children(node).next()?,
+            }
+        }
+    }
+
+    /// The memory that the nodes take so far.
+    pub fn bytes(&self) -> usize {
+        self.forest.bytes()
+    }
+
     /// A literal, a character or a token.
     pub fn leaf(&mut self, symbol: SymbolId, range: Range<usize>) -> NodeId {
         let grammar = &self.grammar;
