@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::TokenParsers;
+use super::budget::{Meter, STEPS_PER_CHECK};
 use crate::grammar::{ConstraintId, Preference, ProductionId, Role};
 use crate::text::Diagnostic;
 use crate::tree::{Kind, Node, NodeId, Tag, Tree};
@@ -22,7 +23,7 @@ enum Outcome {
     Removed,
 }
 
-pub(crate) struct Filter<'a> {
+pub(super) struct Filter<'a> {
     tree: Tree,
     /// Absent if preferences are to be ignored.
     tokens: Option<&'a mut TokenParsers>,
@@ -31,10 +32,16 @@ pub(crate) struct Filter<'a> {
     by_node: FxHashMap<(NodeId, Context), Outcome>,
     by_reading: FxHashMap<NodeId, Option<NodeId>>,
     first_forbidden: Option<(NodeId, ProductionId)>,
+    meter: &'a Meter,
+    steps: u32,
+    /// Of the recursion, which takes memory too.
+    depth: usize,
+    /// The start of the node that was filtered last.
+    reached: usize,
 }
 
 impl Filter<'_> {
-    pub fn apply(tree: Tree, tokens: Option<&mut TokenParsers>) -> Result<Tree, Diagnostic> {
+    pub fn apply(tree: Tree, tokens: Option<&mut TokenParsers>, meter: &Meter) -> Result<Tree, Diagnostic> {
         let mut starts: Vec<u32> = tree.forest.packed.keys().map(|&node| tree.forest.start(node)).collect();
         starts.sort_unstable();
         let packed_starts = (!tree.grammar().has_priorities_through_injections()).then_some(starts);
@@ -45,9 +52,14 @@ impl Filter<'_> {
             by_node: Default::default(),
             by_reading: Default::default(),
             first_forbidden: None,
+            meter,
+            steps: 0,
+            depth: 0,
+            reached: 0,
         };
-        filter.tree.root =
-            filter.resolve(filter.tree.root, &Context::default()).ok_or_else(|| filter.nothing_left())?;
+        let root = filter.resolve(filter.tree.root, &Context::default());
+        meter.finish(filter.tree.source().place(filter.reached..filter.reached))?;
+        filter.tree.root = root.ok_or_else(|| filter.nothing_left())?;
         filter.tree.forest.drop_packing();
         Ok(filter.tree)
     }
@@ -63,6 +75,20 @@ impl Filter<'_> {
             .note("put it in brackets")
     }
 
+    fn is_over_budget(&mut self, node: NodeId) -> bool {
+        const BYTES_PER_FRAME: usize = 600;
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(STEPS_PER_CHECK) && !self.meter.is_spent() {
+            let tables = self.by_node.capacity() * size_of::<((NodeId, Context), Outcome)>()
+                + self.by_reading.capacity() * size_of::<(NodeId, Option<NodeId>)>()
+                + self.tree.unsettled.capacity() * size_of::<NodeId>();
+            let forest = &self.tree.forest;
+            self.meter.check(forest.bytes() + 2 * tables + self.depth * BYTES_PER_FRAME, forest.is_full());
+            self.reached = forest.start(node) as usize;
+        }
+        self.meter.is_spent()
+    }
+
     fn needs_no_filtering(&self, node: NodeId) -> bool {
         let forest = &self.tree.forest;
         self.packed_starts.as_ref().is_some_and(|starts| {
@@ -74,6 +100,9 @@ impl Filter<'_> {
     fn resolve(&mut self, node: NodeId, context: &Context) -> Option<NodeId> {
         if self.needs_no_filtering(node) {
             return Some(node);
+        }
+        if self.is_over_budget(node) {
+            return None;
         }
         let Some(others) = self.tree.forest.packed.get(&node) else { return self.resolve_reading(node, context) };
         let key = (node, context.clone());
@@ -130,7 +159,9 @@ impl Filter<'_> {
         if let Some(&known) = self.by_reading.get(&reading).filter(|_| is_remembered) {
             return known;
         }
+        self.depth += 1;
         let resolved = crate::deep(|| self.resolve_members(reading, production, inherited));
+        self.depth -= 1;
         if is_remembered {
             self.by_reading.insert(reading, resolved);
         }

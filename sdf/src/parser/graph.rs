@@ -103,6 +103,14 @@ struct Level {
     passes: FxHashMap<(VertexId, RuleId, u32), u32>,
 }
 
+impl Graph {
+    pub fn bytes(&self) -> usize {
+        let Level { walks, walked, edges, .. } = &self.level;
+        let level = size_of_val(&walks[..]) + size_of_val(&walked[..]) + edges.bytes();
+        level + size_of_val(&self.vertices[..]) + size_of_val(&self.edges[..]) + size_of_val(self.shifts.as_slice())
+    }
+}
+
 impl Run<'_> {
     /// Parses until one plain stack is left, and returns whether that happened.
     pub(super) fn parse_forks(&mut self) -> bool {
@@ -116,7 +124,7 @@ impl Run<'_> {
                 Some(((Some(self.tables.grammar[production].result), below.end), node))
             });
         self.graph.shifts.push(Reverse(Shift { end: top.end, state: top.state, below, node: top.node }));
-        while self.parse_level() && !self.forest.is_full() {
+        while self.parse_level() {
             if self.join() {
                 return true;
             }
@@ -151,6 +159,9 @@ impl Run<'_> {
     /// Handles the earliest waiting shifts, and returns whether there were any.
     pub(super) fn parse_level(&mut self) -> bool {
         let Some(&Reverse(Shift { end: position, .. })) = self.graph.shifts.peek() else { return false };
+        if self.is_over_budget() {
+            return false;
+        }
         let first_vertex = self.graph.vertices.len();
         self.open_level(position);
         while let Some(task) = self.graph.level.tasks.pop() {
@@ -307,7 +318,7 @@ impl Run<'_> {
     }
 
     fn walk(&mut self, mut vertex: VertexId, rule: RuleId, mut remaining: u32) {
-        while remaining > 0 && !self.forest.is_full() {
+        while remaining > 0 && !self.is_over_budget() {
             remaining -= 1;
             let Graph { vertices, edges, level, .. } = &mut self.graph;
             let Some(index) = (vertex as usize).checked_sub(self.stack.len()) else {

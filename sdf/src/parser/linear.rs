@@ -10,6 +10,9 @@ impl Run<'_> {
         let Entry { mut state, end: mut position, .. } = self.stack[self.stack.len() - 1];
         let stop = if let Mode::Diagnosis(offset) = self.mode { offset } else { usize::MAX };
         while (position as usize) < stop {
+            if self.is_over_budget() {
+                return false;
+            }
             self.clear_offer();
             self.look(state, position);
             let mut class = self.offer.class;

@@ -1,5 +1,6 @@
 //! The parser: LR on a plain stack until the text forks, generalized LR from there until the forks join.
 
+mod budget;
 mod expected;
 mod filter;
 mod graph;
@@ -18,6 +19,8 @@ use crate::grammar::{Grammar, Granularity, Start, SymbolId};
 use crate::tables::{StateId, Tables};
 use crate::text::{Diagnostic, Diagnostics, Place, Source};
 use crate::tree::Tree;
+pub use budget::Budget;
+use budget::Meter;
 use filter::Filter;
 pub use joints::Joints;
 use run::{Ends, Mode, Run};
@@ -29,6 +32,7 @@ pub struct Parser {
     starts: Vec<Start>,
     granularity: Granularity,
     obeys_preferences: bool,
+    budget: Budget,
     tokens: TokenParsers,
 }
 
@@ -43,6 +47,7 @@ impl Parser {
             starts: starts.to_vec(),
             granularity,
             obeys_preferences: true,
+            budget: Budget::default(),
             tokens: TokenParsers::new(grammar),
         }
     }
@@ -52,13 +57,18 @@ impl Parser {
         Parser { obeys_preferences: false, ..self }
     }
 
+    /// Bounds each later parse. One that passes the budget fails with a message of [`Severity::Limit`](crate::text::Severity).
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.budget = budget;
+    }
+
     pub fn grammar(&self) -> &Arc<Grammar> {
         &self.tables.grammar
     }
 
     /// The tree of `text`, with its ambiguities and cycles in it: see [`Tree::unambiguous`].
     pub fn parse(&mut self, text: &Place) -> Result<Tree, Diagnostics> {
-        self.try_parse(text)?.map_err(|furthest| recovery::explain(&mut self.tables, text, furthest))
+        self.try_parse(text)?.map_err(|furthest| self.explain(text, furthest))
     }
 
     /// Like [`Parser::parse`], but the line end that closes a file need not be part of the language.
@@ -74,7 +84,7 @@ impl Parser {
         match shorter.and_then(|length| self.recognize(&text.source.place(text.range.start..text.range.start + length)))
         {
             Some(tree) => Ok(tree.with_text(text)),
-            None => Err(recovery::explain(&mut self.tables, text, furthest)),
+            None => Err(self.explain(text, furthest)),
         }
     }
 
@@ -87,9 +97,15 @@ impl Parser {
     pub fn expected_after(&mut self, text: &str) -> Vec<SymbolId> {
         let unfinished = Source::new("", format!("{text}\0")).whole();
         match self.try_parse(&unfinished) {
-            Ok(Err(furthest)) => recovery::expected_at(&mut self.tables, &unfinished, furthest, text.len()),
+            Ok(Err(furthest)) => {
+                recovery::expected_at(&mut self.tables, &Meter::new(&self.budget), &unfinished, furthest, text.len())
+            }
             _ => Vec::new(),
         }
+    }
+
+    fn explain(&mut self, text: &Place, furthest: usize) -> Diagnostics {
+        recovery::explain(&mut self.tables, &Meter::new(&self.budget), text, furthest)
     }
 
     /// The inner error is the end of the last token that could be shifted.
@@ -97,23 +113,20 @@ impl Parser {
         if let Some(start) = self.starts.is_empty().then_some(text.range.start) {
             return Err(Diagnostic::error("the grammar has no sorts").at(text.source.place(start..start), "").into());
         }
-        let mut memo = FxHashMap::default();
-        let mut run = Run::new(&mut self.tables, &text.source.text()[..text.range.end], &mut memo, Mode::Tree);
+        let (mut memo, meter) = (FxHashMap::default(), Meter::new(&self.budget));
+        let mut run = Run::new(&mut self.tables, &text.source.text()[..text.range.end], &mut memo, &meter, Mode::Tree);
         run.parse(StateId::START, text.range.start);
         let Run { forest, accepted, furthest, .. } = run;
-        if forest.is_full() {
-            let place = text.source.place(furthest..furthest);
-            let error = Diagnostic::limit("the parse needs more nodes than a tree can hold").at(place, "reached here");
-            return Err(error.note("split the text, or make the grammar less ambiguous").into());
-        }
+        meter.finish(text.source.place(furthest..furthest))?;
         let Some(&(_, root)) = accepted.first() else { return Ok(Err(furthest)) };
         let tree = Tree::unfiltered(self.grammar().clone(), text.clone(), forest, root, self.granularity);
-        Ok(Ok(Filter::apply(tree, self.obeys_preferences.then_some(&mut self.tokens))?))
+        Ok(Ok(Filter::apply(tree, self.obeys_preferences.then_some(&mut self.tokens), &meter)?))
     }
 
     /// The offsets at which a start symbol can end if it begins at `from`, in order.
     fn prefixes(&mut self, text: &str, from: usize) -> Ends {
         let mut memo = FxHashMap::default();
-        Run::new(&mut self.tables, text, &mut memo, Mode::Prefixes).ends_of_item(StateId::START, from)
+        Run::new(&mut self.tables, text, &mut memo, &Meter::default(), Mode::Prefixes)
+            .ends_of_item(StateId::START, from)
     }
 }

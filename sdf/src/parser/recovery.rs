@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use super::budget::Meter;
 use super::expected::word_end;
 use super::graph::Shift;
 use super::run::{Memo, Mode, Run};
@@ -22,14 +23,18 @@ const TRIAL_LEVELS: usize = 60;
 const CONVINCING_WORDS: usize = 4;
 
 /// `furthest` is the end of the last token that the failed parse shifted.
-pub(super) fn explain(tables: &mut Tables, text: &Place, furthest: usize) -> Diagnostics {
+pub(super) fn explain(tables: &mut Tables, meter: &Meter, text: &Place, furthest: usize) -> Diagnostics {
     let mut memo = Memo::default();
-    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, Mode::Diagnosis(furthest));
+    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, meter, Mode::Diagnosis(furthest));
     run.parse(StateId::START, text.range.start);
     let mut errors = Vec::new();
     while run.accepted.is_empty() && errors.len() < MAX_ERRORS {
         let stuck = std::mem::take(&mut run.graph.last_token_shifts);
         let (offset, possible) = run.probe(&stuck);
+        if let Err(limit) = meter.finish(text.source.place(offset..offset)) {
+            // The errors that have been found are worth more than the news that the search for others was cut short.
+            return if errors.is_empty() { limit.into() } else { Diagnostics(errors) };
+        }
         errors.push(run.syntax_error(text, offset, &possible));
         let Some(repair) = run.best_repair(offset, &stuck, &possible) else { break };
         run.resume(&repair, usize::MAX);
@@ -38,9 +43,15 @@ pub(super) fn explain(tables: &mut Tables, text: &Place, furthest: usize) -> Dia
 }
 
 /// The tokens that could come at `offset`, at which `text` has a character that none starts with. Earlier errors are repaired.
-pub(super) fn expected_at(tables: &mut Tables, text: &Place, furthest: usize, offset: usize) -> Vec<SymbolId> {
+pub(super) fn expected_at(
+    tables: &mut Tables,
+    meter: &Meter,
+    text: &Place,
+    furthest: usize,
+    offset: usize,
+) -> Vec<SymbolId> {
     let mut memo = Memo::default();
-    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, Mode::Diagnosis(furthest));
+    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, meter, Mode::Diagnosis(furthest));
     run.parse(StateId::START, text.range.start);
     for _ in 0..MAX_ERRORS {
         let stuck = std::mem::take(&mut run.graph.last_token_shifts);

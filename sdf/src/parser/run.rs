@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::budget::{Meter, STEPS_PER_CHECK};
 use super::graph::Graph;
 use crate::grammar::{Grammar, SymbolId};
 use crate::scanner::{AcceptId, DfaState, Scanner, looks_like};
@@ -50,6 +51,8 @@ pub(super) struct Run<'a> {
     pub tables: &'a mut Tables,
     pub text: &'a str,
     memo: &'a mut Memo,
+    meter: &'a Meter,
+    steps_until_check: u32,
     pub mode: Mode,
     gap: Goal,
     pub offer: Offer,
@@ -62,12 +65,14 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(tables: &'a mut Tables, text: &'a str, memo: &'a mut Memo, mode: Mode) -> Run<'a> {
+    pub fn new(tables: &'a mut Tables, text: &'a str, memo: &'a mut Memo, meter: &'a Meter, mode: Mode) -> Run<'a> {
         Run {
             gap: tables.rules.goals[&Grammar::GAP],
             tables,
             text,
             memo,
+            meter,
+            steps_until_check: STEPS_PER_CHECK,
             mode,
             offer: Offer {
                 class: ClassId::NOTHING,
@@ -77,7 +82,11 @@ impl<'a> Run<'a> {
             },
             stack: Vec::new(),
             graph: Graph::default(),
-            forest: if mode == Mode::Tree { Forest::with_room_for(text.len()) } else { Forest::default() },
+            forest: if mode == Mode::Tree {
+                Forest::with_room_for(text.len(), meter.memory())
+            } else {
+                Forest::default()
+            },
             accepted: SmallVec::new(),
             furthest: 0,
         }
@@ -87,6 +96,22 @@ impl<'a> Run<'a> {
         self.furthest = from;
         self.stack.push(Entry { state: start, node: NodeId::NONE, end: from as u32 });
         while self.parse_linearly() && self.parse_forks() {}
+    }
+
+    /// Counts a step of work, and tells whether the budget is spent.
+    #[inline(always)]
+    pub fn is_over_budget(&mut self) -> bool {
+        self.steps_until_check -= 1;
+        self.steps_until_check == 0 && self.check_budget()
+    }
+
+    #[cold]
+    fn check_budget(&mut self) -> bool {
+        let memo = self.memo.capacity() * size_of::<((SymbolId, u32), Ends)>();
+        let bytes = self.text.len() + self.forest.bytes() + self.graph.bytes() + size_of_val(&self.stack[..]) + memo;
+        self.meter.check(bytes, self.forest.is_full());
+        self.steps_until_check = if self.meter.is_spent() { 1 } else { STEPS_PER_CHECK };
+        self.meter.is_spent()
     }
 
     pub fn ends_of_item(mut self, start: StateId, from: usize) -> Ends {
@@ -177,7 +202,7 @@ impl<'a> Run<'a> {
         }
         self.memo.insert((symbol, start), Ends::new());
         let state = self.tables.state(vec![item]);
-        let run = Run::new(self.tables, self.text, self.memo, Mode::Prefixes);
+        let run = Run::new(self.tables, self.text, self.memo, self.meter, Mode::Prefixes);
         let ends = crate::deep(|| run.ends_of_item(state, start as usize));
         self.memo.insert((symbol, start), ends.clone());
         ends

@@ -23,6 +23,10 @@ impl<K: Copy + Eq + Hash, V: Copy> SmallMap<K, V> {
         if near.is_some() || self.rest.is_empty() { near } else { self.rest.get(&key).copied() }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.rest.capacity() * size_of::<(K, V)>()
+    }
+
     /// `key` must be new.
     #[inline]
     pub fn insert(&mut self, key: K, value: V) {

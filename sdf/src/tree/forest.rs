@@ -44,8 +44,18 @@ impl Forest {
     /// Ambiguous text can need far more nodes than it has bytes.
     const MAX_WORDS: usize = 1 << 30;
 
-    pub fn with_room_for(text_length: usize) -> Forest {
-        Forest { words: Vec::with_capacity(text_length.saturating_mul(4).min(1 << 26)), ..Forest::default() }
+    pub fn with_room_for(text_length: usize, most_bytes: usize) -> Forest {
+        let words = text_length.saturating_mul(4).min(1 << 26).min(most_bytes / size_of::<u32>());
+        Forest { words: Vec::with_capacity(words), ..Forest::default() }
+    }
+
+    /// The memory that it takes, counting a hash table twice, since that is copied when it grows.
+    pub fn bytes(&self) -> usize {
+        const SMALLEST_ALLOCATION: usize = 32;
+        let tables = self.packed.capacity() * size_of::<(NodeId, Vec<NodeId>)>()
+            + self.packed_readings.capacity() * size_of::<(NodeId, u64)>();
+        let readings = self.packed.len() * SMALLEST_ALLOCATION + 2 * self.packed_readings.len() * size_of::<NodeId>();
+        size_of_val(&self.words[..]) + 2 * tables + readings
     }
 
     pub fn size(&self) -> usize {
