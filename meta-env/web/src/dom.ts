@@ -88,3 +88,12 @@ export function prompt(question: string, answers: string[], text?: string): Prom
     }),
   );
 }
+
+/** The key is used up. Otherwise it would also be typed into the editor, if `work` moves the focus there. */
+export function onEnter(target: HTMLElement | SVGElement, work: () => void): void {
+  target.addEventListener("keydown", (event) => {
+    if (!(event instanceof KeyboardEvent) || event.key !== "Enter" || event.isComposing) return;
+    event.preventDefault();
+    work();
+  });
+}

@@ -2,7 +2,7 @@
 
 import { type FileInfo, LIBRARY } from "./api";
 import type { Bench } from "./bench";
-import { button, hint, html, moveByArrows, replace } from "./dom";
+import { button, hint, html, moveByArrows, onEnter, replace } from "./dom";
 
 const MOST_MATCHES = 200;
 
@@ -54,10 +54,7 @@ export class Explorer {
     );
     moveByArrows(this.element, "input, summary, .file", ["ArrowUp", "ArrowDown"]);
     this.filter.addEventListener("input", () => this.draw());
-    this.filter.addEventListener(
-      "keydown",
-      ({ key }) => key === "Enter" && this.list.querySelector<HTMLElement>(".file")?.click(),
-    );
+    onEnter(this.filter, () => this.list.querySelector<HTMLElement>(".file")?.click());
     bench.on(["workspace"], () => this.draw());
     bench.on(["switch"], () => {
       const path = bench.active?.file.path ?? "";

@@ -68,6 +68,20 @@ withPage("files outside the workspace are neither read nor written", async (page
   assert.equal(readFileSync(secret, "utf8"), "module Secret unreadable words");
 });
 
+withPage("a program cannot write hidden files", async (page, { folder }) => {
+  mkdirSync(join(folder, ".git"));
+  writeFileSync(join(folder, ".git/config"), "mine");
+  symlinkSync(join(folder, ".git"), join(folder, "plain"));
+  const write = (name) => {
+    const drafts = { "a.wsl": `@Write_To("${name}"); @WL("new"); @End_Write` };
+    return ask(page, "run", { path: "a.wsl", action: "eval", drafts });
+  };
+  for (const name of [".git/config", "plain/config"]) assert.match((await write(name))[1], /hidden/);
+  assert.equal(readFileSync(join(folder, ".git/config"), "utf8"), "mine");
+  await write("notes");
+  assert.equal(readFileSync(join(folder, "notes"), "utf8"), "new\n");
+});
+
 withPage("it listens on loopback only", async (_, { address }) => {
   const port = Number(address.port).toString(16).toUpperCase().padStart(4, "0");
   const sockets = ["tcp", "tcp6"].map((table) => `/proc/net/${table}`).filter(existsSync);

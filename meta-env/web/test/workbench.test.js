@@ -17,6 +17,14 @@ withPage("an error in a grammar appears and goes", async (page) => {
   await page.locator(".cm-lintRange-error").waitFor({ state: "detached" });
 });
 
+withPage("the Enter that opens a file is not typed into it", async (page) => {
+  await open(page, "area.calc");
+  const before = await editor(page).innerText();
+  await page.keyboard.press("Control+a");
+  await open(page, "area.calc");
+  assert.equal(await editor(page).innerText(), before);
+});
+
 withPage("a program follows its grammar before that is saved", async (page, { folder }) => {
   await open(page, "area.calc");
   await replace(page, "width * depth", "width - depth");

@@ -4,7 +4,7 @@ import { graphlib, layout } from "@dagrejs/dagre";
 
 import { type Graph, LIBRARY } from "../api";
 import type { Bench } from "../bench";
-import { html, plural, replace, svg } from "../dom";
+import { html, onEnter, plural, replace, svg } from "../dom";
 import { messageList } from "../messages";
 import type { Panel } from "./panels";
 import { BOX_HEIGHT, Picture, box, boxWidth } from "./picture";
@@ -97,7 +97,7 @@ export class Imports implements Panel {
       );
       Object.entries({ tabindex: "0", role: "link" }).forEach(([key, value]) => drawn.setAttribute(key, value));
       drawn.addEventListener("click", () => void this.bench.open(path));
-      drawn.addEventListener("keydown", ({ key }) => key === "Enter" && void this.bench.open(path));
+      onEnter(drawn, () => void this.bench.open(path));
       return drawn;
     });
     const { width = 0, height = 0 } = graph.graph() as { width?: number; height?: number };
