@@ -15,7 +15,7 @@ fn project() -> Project {
 fn entries(project: &Project) -> Vec<PathBuf> {
     let files =
         walkdir::WalkDir::new(project.path(".cache")).into_iter().flatten().filter(|entry| entry.file_type().is_file());
-    files.map(walkdir::DirEntry::into_path).collect()
+    files.map(walkdir::DirEntry::into_path).filter(|path| !path.ends_with("CACHEDIR.TAG")).collect()
 }
 
 #[test]
@@ -45,6 +45,25 @@ fn a_damaged_entry_is_made_again() {
         assert_eq!(project.run(REDUCE).ok(), "42\n");
         assert!(whole.iter().all(|(path, bytes)| std::fs::read(path).unwrap() == *bytes));
     }
+}
+
+#[test]
+fn old_entries_go_and_the_users_own_files_stay() {
+    let project = project();
+    project.run(REDUCE).ok();
+    let build = entries(&project)[0].parent().unwrap().to_owned();
+    let entry = "0123456789abcdef0123456789abcdef";
+    let [unused, of_old_build] = [build.join(entry), project.path(".cache/build-0.0.1-a-b").join(entry)];
+    let own = [project.path(".cache/build-mine").join(entry), project.path(".cache/build-0.0.1-a-b/notes")];
+    let long_ago = std::time::SystemTime::now() - std::time::Duration::from_secs(30 * 24 * 60 * 60);
+    for path in [&unused, &of_old_build, &build.join("CACHEDIR.TAG")].into_iter().chain(&own) {
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::File::create(path).unwrap().set_modified(long_ago).unwrap();
+    }
+    project.write("M.asf", "equations [answer] answer = 50");
+    assert_eq!(project.run(REDUCE).ok(), "52\n");
+    assert!(!unused.exists() && !of_old_build.exists());
+    assert!(own.iter().all(|path| path.exists()));
 }
 
 #[test]

@@ -158,3 +158,32 @@ fn an_unbroken_rest_stays_whole() {
     let expected = "       SAY LONGER\n           REST A B C D E F G H I J.\n";
     assert_eq!(rewritten(&project, &["widen", "-a", "to=LONGER"]), expected);
 }
+
+#[test]
+fn columns_are_counted_in_bytes() {
+    // With the new word the line has 38 characters, and 44 bytes.
+    let project = project(CARDS, "       SAY \"éééééé\" OLD LAST.\n");
+    let text = rewritten(&project, &["widen", "-a", "to=ABCDEFGHIJKL"]);
+    assert_eq!(text, "       SAY \"éééééé\" ABCDEFGHIJKL\n           LAST.\n");
+
+    let long = format!("\"{}\"", "é".repeat(40));
+    project.write("a.ord", rewritten(&project, &["widen", "-a", &format!("to={long}")]));
+    assert!(project.read("a.ord").lines().all(|line| line.len() <= 40));
+    assert!(project.run(&["run", "words", "a.ord"]).ok().contains(&long));
+}
+
+#[test]
+fn records_without_line_ends_stay_records() {
+    let ebcdic: meta_env::Encoding = "ebcdic".parse().unwrap();
+    let records = |lines: &[&str]| ebcdic.encode(lines.iter().map(|line| format!("{line:80}")).collect()).unwrap();
+    let project = project(CARDS, "");
+    project.write("a.ord", records(&["000100* OLD TIMES", "000200 SAY ONCE AND FOR ALL OLD THINGS.", "000300 STOP."]));
+    let widen = ["run", "widen", "a.ord", "-a", "to=ANCIENT", "--in-place", "--encoding", "ebcdic"];
+    project.run(&widen).says(0, &["1 changed"]);
+    let expected =
+        records(&["000100* OLD TIMES", "000200 SAY ONCE AND FOR ALL ANCIENT", "           THINGS.", "000300 STOP."]);
+    assert_eq!(std::fs::read(project.path("a.ord")).unwrap(), expected);
+
+    project.write("a.ord", &expected[..200]);
+    project.run(&widen).says(1, &["no whole number of 80-byte records"]);
+}

@@ -1,6 +1,6 @@
 //! Files as people save them.
 
-use crate::project::{Project, STEPS, repository};
+use crate::project::{Output, Project, STEPS, is_installed, repository};
 
 type Saving = fn(&str) -> Vec<u8>;
 
@@ -50,6 +50,53 @@ fn a_rewritten_file_goes_back_as_it_came() {
         project.run(&["run", "retitle", "p.steps", "--in-place"]).says(0, &["1 changed"]);
         assert_eq!(std::fs::read(project.path("p.steps")).unwrap(), save("do -- ¿é?\n  show new\ndone\n"), "{name}");
     }
+}
+
+#[test]
+fn a_diff_applies_to_every_saving() {
+    if !(is_installed("patch", "patch") && is_installed("git", "git")) {
+        return;
+    }
+    let project = Project::new(STEPS);
+    let lone_returns: Saving = |text| text.replace('\n', "\r").into();
+    let ebcdic: Saving = |text| "ebcdic".parse::<meta_env::Encoding>().unwrap().encode(text.to_owned()).unwrap();
+    for (name, save) in SAVINGS.into_iter().chain([("CR", lone_returns), ("EBCDIC", ebcdic)]) {
+        let text = "do (* é *) show old;\n  wait;\n  show old\ndone\n";
+        let encoding: &[&str] = if name == "EBCDIC" { &["--encoding", "ebcdic"] } else { &[] };
+        let tools = [("patch", &["-p0", "-i", "change"][..]), ("git", &["apply", "-p0", "change"])];
+        for (tool, arguments) in tools {
+            project.write("my code/a b.steps", save(text));
+            let diff = project.run(&[&["run", "retitle", "./my code", "--diff"], encoding].concat());
+            project.write("change", &diff.says(0, &[]).bytes);
+            Output::from(project.other_command(tool, arguments).output().unwrap()).says(0, &[]);
+            let patched = std::fs::read(project.path("my code/a b.steps")).unwrap();
+            assert_eq!(patched, save(&text.replace("old", "new")), "{name}, {tool}");
+        }
+    }
+}
+
+#[test]
+fn the_ebcdic_pages_agree_with_icu() {
+    if !is_installed("uconv", "icu-devtools") {
+        return;
+    }
+    let project = Project::new(&[]);
+    // The two bytes that may end a line are left out, since a file decides which of them does.
+    let bytes: Vec<u8> = (0..=u8::MAX).filter(|byte| ![0x15, 0x25].contains(byte)).collect();
+    project.write("bytes", &bytes);
+    for page in [37, 273, 277, 278, 280, 284, 285, 297, 500, 871, 1047, 1140, 1141, 1148] {
+        let arguments = ["-f", &format!("ibm-{page}"), "-t", "utf-8", "bytes"];
+        let expected = Output::from(project.other_command("uconv", &arguments).output().unwrap());
+        let source =
+            meta_env::Source::decode("", bytes.clone(), Some(format!("cp{page:03}").parse().unwrap())).unwrap();
+        assert_eq!(source.text(), expected.ok(), "cp{page}");
+    }
+}
+
+#[test]
+fn a_programs_output_has_no_byte_order_mark() {
+    let project = Project::new(&[("a.wsl", "\u{feff}PRINT(\"é\"); PRINT(2)")]);
+    assert_eq!(project.run(&["run", "eval", "a.wsl"]).ok(), "é\n2\n");
 }
 
 #[test]

@@ -20,6 +20,39 @@ fn each_limit_names_the_equation() {
 }
 
 #[test]
+fn a_limit_also_points_at_the_program() {
+    let pico = "begin declare n : natural;\nn := 1;\nwhile n do\n  n := n + 1\nod end";
+    let project = Project::new(&[("loop.pico", pico)]);
+    for engine in ["interpret", "native"] {
+        let output = project.run(&["run", "eval", "loop.pico", "--max-steps", "100000", "--engine", engine]);
+        output.says(3, &["this equation was running", "the work had reached this"]);
+        assert!(["loop.pico:3:", "loop.pico:4:"].iter().any(|place| output.err.contains(place)), "{}", output.err);
+    }
+}
+
+#[test]
+fn the_limits_hold_the_parser() {
+    let project =
+        Project::module("exports sorts E context-free start-symbols E context-free syntax \"x\" -> E  E E -> E");
+    project.write("input", "x ".repeat(5000));
+    for command in ["parse", "reduce"] {
+        let with = |flag, value| project.run(&[command, "M", "input", flag, value]);
+        with("--max-memory", "20M").says(3, &["memory limit of 20 MiB was reached while parsing", "input:1:"]);
+        with("--timeout", "0.2").says(3, &["time limit of 0.2 s"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_address_space_is_enough_for_a_small_run() {
+    let project = Project::new(&[("a.pico", "begin declare x : natural; x := 1 + 2 end")]);
+    for option in ["", "--max-memory 100G", "--engine native"] {
+        let output = project.run_in_shell(&format!("ulimit -v 2000000; \"$0\" run eval a.pico {option}"));
+        assert_eq!(output.ok(), "[<x,3>]\n", "{option}");
+    }
+}
+
+#[test]
 fn a_small_term_with_an_endless_text_ends_in_a_message() {
     let project = Project::module(
         "imports basic/Integers exports sorts T context-free syntax \"z\" -> T p(T, T) -> T t(Integer) -> T

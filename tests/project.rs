@@ -91,6 +91,11 @@ impl Project {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// Runs a line of the shell, in which `$0` is the program.
+    pub fn run_in_shell(&self, line: &str) -> Output {
+        self.other_command("sh", &["-c", line, env!("CARGO_BIN_EXE_meta-env")]).output().unwrap().into()
+    }
+
     /// The normal form of `term` in module `M`, which both back ends must give.
     #[track_caller]
     pub fn reduce(&self, term: &str) -> String {

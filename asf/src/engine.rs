@@ -1,6 +1,7 @@
 //! The way in: reduce a term, apply a function, run the tests.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use meta_env_sdf::grammar::{ProductionId, SymbolId};
 use meta_env_sdf::text::{Diagnostic, Encoding, Place};
@@ -109,12 +110,17 @@ impl Engine {
         })
     }
 
+    /// Counts the time limit of the next run from `start`, so that it also covers what came before, such as parsing.
+    pub fn count_time_from(&mut self, start: Instant) {
+        self.machine.meter.early_start = Some(start);
+    }
+
     /// Takes the messages that equations gave with `report` in the last run, whether or not that failed.
     pub fn take_reports(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.machine.world.reports)
     }
 
-    /// Sets the encoding of what equations write to standard output.
+    /// Sets the encoding of what equations write to standard output. That never gets a byte-order mark.
     pub fn write_output_in(&mut self, encoding: Encoding) {
         self.machine.world.write_output_in(encoding);
     }

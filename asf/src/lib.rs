@@ -38,6 +38,7 @@ mod layout;
 mod reader;
 mod rewriter;
 mod specification;
+pub mod storage;
 mod traversal;
 
 use meta_env_sdf::grammar::GrammarBuilder;
@@ -47,13 +48,15 @@ use meta_env_sdf::text::Diagnostic;
 pub use analysis::{Proof, ProofStep, check_equations};
 pub use engine::{Engine, Normal, Printed, Verdict};
 pub use equation::Equations;
+pub use heap::free_address_space;
 pub use reader::{Part, equation_parser, outline};
 pub use rewriter::Value;
 pub use rewriter::machine::{
-    Backend, Console, EquationCost, Event, Files, FunctionCost, Limits, Settings, Step, Tracer, confine,
+    Backend, Console, EquationCost, Event, Files, FunctionCost, Limits, Settings, Step, Tracer,
 };
 pub use rewriter::printer::Style;
 pub use specification::Specification;
+pub use storage::confine;
 
 /// The syntax of a module's terms: its grammar, with what `generate-syntax` and functions of layout add.
 pub fn term_syntax(modules: &Modules, module: ModuleId, scope: Scope) -> Result<GrammarBuilder, Diagnostic> {

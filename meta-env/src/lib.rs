@@ -16,13 +16,16 @@
 pub mod editing;
 mod languages;
 mod modules;
+pub mod system;
 
 pub use languages::{Action, Bundle, Language, Outcome, Parameter, ResultKind, Runner, Task};
+pub use meta_env_asf::storage;
 pub use meta_env_asf::{
     Backend, Console, Engine, EquationCost, Event, Files, FunctionCost, Limits, Normal, Printed, Proof, ProofStep,
     Settings, Step, Style, Tracer, Value, Verdict, confine,
 };
 pub use meta_env_sdf::format::Format;
+pub use meta_env_sdf::parser::Budget;
 pub use meta_env_sdf::text::{Diagnostic, Diagnostics, Encoding, Label, Place, Position, Severity, Source};
 pub use meta_env_sdf::tree::{Kind, Node, Tree};
-pub use modules::{Function, LIBRARY, Module, Reader, Workspace};
+pub use modules::{Function, LIBRARY, Module, Reader, Walk, Workspace};

@@ -166,7 +166,7 @@ impl Machine {
             Form::Token(cons, text) => (*cons, &[][..], text.as_str()),
             Form::Hole(hole) => (specification.algebra.of_token(hole.sort), &[][..], "?"),
         };
-        if specification.algebra.is_transparent_cons(cons) {
+        if specification.algebra.has_no_node(cons) {
             return self.push_form(&parts[0], raw_levels);
         }
         for part in parts {
@@ -177,7 +177,8 @@ impl Machine {
             Shape::Node(_) if raw_levels == 0 => return self.construct(cons, Origin::NONE, base).map(|_| base),
             Shape::Node(_) => heap.node(cons, Origin::NONE, heap.roots_from(base)),
             Shape::List(_) => {
-                heap.concat(cons, Origin::NONE, &heap.roots_from(base).map(Part::Element).collect::<Vec<_>>())?
+                let parts: Vec<Part> = heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
+                heap.concat(cons, Origin::NONE, &parts)?
             }
             Shape::Token(_) => heap.token(cons, Origin::NONE, text)?,
         };

@@ -17,6 +17,7 @@ pub(crate) use proof::{compute, prove};
 pub(crate) use stuck::explain_stuck;
 
 use crate::compiler::{Function, Goal};
+use crate::equation::Pattern;
 use crate::heap::{Term, View};
 use crate::rewriter::machine::{Machine, Outcome};
 use crate::specification::RuleId;
@@ -28,6 +29,17 @@ impl Machine {
         match term.view() {
             View::Node(children) => children.iter().for_each(|&child| self.heap.push(child)),
             _ => self.heap.push(term),
+        }
+        let specification = &self.specification;
+        let fits = |(pattern, argument)| {
+            specification.algebra.admits(specification.sort_of(pattern), self.heap.constructor(argument))
+        };
+        let left = specification.rules[rule.index()].claim.left.unspliced();
+        let patterns =
+            if let Pattern::Application { arguments, .. } = left { arguments } else { std::slice::from_ref(left) };
+        if self.heap.depth() - base != patterns.len() || !patterns.iter().zip(self.heap.roots_from(base)).all(fits) {
+            self.heap.truncate(base);
+            return Ok(None);
         }
         let function = self.function(Function::Probe(rule, goal));
         self.call(function, base)?;

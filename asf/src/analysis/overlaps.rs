@@ -28,7 +28,12 @@ struct Trial {
 pub(crate) fn overlaps(machine: &mut Machine) -> Vec<Diagnostic> {
     let specification = machine.specification.clone();
     let rule = |id: RuleId| &specification.rules[id.index()];
-    let is_fit = |id: &RuleId| !rule(*id).is_default && !rule(*id).evaluated().any(|term| specification.acts(term));
+    let is_fit = |id: &RuleId| {
+        let rule = rule(*id);
+        !rule.is_default
+            && !rule.evaluated().any(|term| specification.acts(term))
+            && specification.check_sorts(rule).is_ok()
+    };
     let mut samples = Samples::new(&specification);
     let mut heads: Vec<Head> = specification.rules_by_head.keys().copied().collect();
     heads.sort_unstable();

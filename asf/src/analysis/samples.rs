@@ -57,7 +57,7 @@ impl<'a> Samples<'a> {
                 own.extend(lists.map(|elements| Form::Node(algebra.of_sort(low), elements.to_vec())));
             }
             for cons in algebra.productions(low).iter().map(|&production| algebra.of_production(production)) {
-                if !specification.is_function(cons) || self.matched.contains(&cons) {
+                if algebra.admits(low, cons) && (!specification.is_function(cons) || self.matched.contains(&cons)) {
                     own.extend(self.applications(cons, depth));
                 }
             }

@@ -154,7 +154,7 @@ fn mismatch(machine: &Machine, pattern: &Pattern, term: Term) -> Option<(usize, 
     };
     let sort = specification.sort_of(pattern);
     match pattern {
-        Pattern::Application { production, arguments, .. } if algebra.is_transparent_cons(ConsId(*production)) => {
+        Pattern::Application { production, arguments, .. } if algebra.has_no_node(ConsId(*production)) => {
             mismatch(machine, &arguments[0], term)
         }
         Pattern::Application { production, .. } if ConsId(*production) == cons => inside(&mut pattern.parts()),

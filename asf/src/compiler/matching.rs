@@ -54,7 +54,7 @@ impl<'a> Planner<'a, '_> {
                 }
                 return self.bind(*id, Binding::Term(value));
             }
-            Pattern::Application { production, arguments, .. } if algebra.is_transparent_cons(ConsId(*production)) => {
+            Pattern::Application { production, arguments, .. } if algebra.has_no_node(ConsId(*production)) => {
                 return self.test(&arguments[0], value, sort, searches);
             }
             Pattern::Application { production, arguments, .. } => {
@@ -177,12 +177,12 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    /// Among the elements there can be calls of list functions to which no equation applied.
+    /// Among the elements there can be stand-ins, such as calls of list functions to which no equation applied.
     fn test_element(&mut self, item: &'a Item, element: ValueId, list: SymbolId, searches: &mut Searches<'a>) {
         let algebra = &self.compiler.specification.algebra;
         let sort = algebra.element_of(list).unwrap_or(list);
         let mut constructors = None;
-        if !algebra.productions(list).is_empty() {
+        if algebra.has_stand_ins(list) {
             constructors = Some(algebra.constructors(sort));
         }
         if let Item::Splice(call) = item {

@@ -78,6 +78,12 @@ impl Functions {
         }
     }
 
+    /// The production that it applies, if it does.
+    pub fn production(&self, id: FunctionId, specification: &Specification) -> Option<ConsId> {
+        let (Function::Apply(cons) | Function::Unmemoized(cons)) = self.all[id.index()] else { return None };
+        specification.algebra.production(cons).map(|_| cons)
+    }
+
     fn global(&mut self, closed: FunctionId, heap: &Heap) -> usize {
         *self.globals.entry(closed).or_insert_with(|| heap.add_global())
     }
@@ -97,6 +103,9 @@ impl Compiler<'_> {
     pub fn compile(&mut self, id: FunctionId) -> Result<Program, Diagnostic> {
         let mut values = Values::default();
         let function = self.functions.all[id.index()].clone();
+        for rule in self.rules_in(&function) {
+            self.specification.check_sorts(&self.specification.rules[rule.index()])?;
+        }
         let (arity, plans) = match function {
             Function::Apply(cons) => self.application(cons, true, &mut values)?,
             Function::Unmemoized(cons) => self.application(cons, false, &mut values)?,
@@ -132,6 +141,19 @@ impl Compiler<'_> {
             }
         };
         Ok(emit::program(self, &values, arity, plans))
+    }
+
+    /// The rules that a function's program is made from. A closed term is part of a rule that has been compiled.
+    fn rules_in<'f>(&'f self, function: &'f Function) -> &'f [RuleId] {
+        match function {
+            Function::Apply(cons) | Function::Unmemoized(cons) => self.specification.rules_of(Head::Constructor(*cons)),
+            Function::Visit(family, sort) => self.specification.rules_of(Head::Visit(*family, *sort)),
+            Function::Closed(_) => &[],
+            Function::Equality { rule, .. }
+            | Function::Probe(rule, _)
+            | Function::Test(rule)
+            | Function::TestSide { test: rule, .. } => std::slice::from_ref(rule),
+        }
     }
 
     fn equations(&mut self, rules: &[RuleId], values: &mut Values) -> Vec<Plan> {
@@ -204,6 +226,11 @@ impl Compiler<'_> {
         let operate =
             |values: &mut Values, operation: Operation| values.add(Value::Operate(operation.into(), arguments.clone()));
         if Strategy::of(grammar, id)?.is_some() {
+            if !specification.traversals.contains_key(&cons) {
+                let error =
+                    Diagnostic::error("ill-formed traversal function: its result has another sort than its arguments");
+                return Err(grammar[id].place.iter().fold(error, |error, place| error.at(place.clone(), "")));
+            }
             return Ok((arguments.len(), vec![Plan::giving(operate(values, Operation::Traverse(cons)))]));
         }
         if may_memoize && grammar[id].has("memo") && !specification.has_effect(cons) {
@@ -256,7 +283,7 @@ impl Compiler<'_> {
         let result = algebra.result(cons);
         let gives_numbers = algebra.is_below(algebra.result(algebra.natural?), result);
         let mut truth = |name: &str| {
-            let named = algebra.below(result).iter().find_map(|&sort| algebra.production_named(sort, name, 0));
+            let named = algebra.below(result).iter().find_map(|&sort| algebra.constructor_named(sort, name, 0));
             self.constant(named.filter(|&cons| !specification.is_function(cons))?, Origin::NONE, "")
         };
         let mut less = |swapped, then, otherwise| {

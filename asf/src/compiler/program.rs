@@ -26,6 +26,17 @@ pub(crate) struct Program {
     pub targets: Vec<u32>,
 }
 
+impl Program {
+    /// A bound on the words that one call takes of the nursery, or of the roots, before it looks at their limits.
+    pub fn unpolled_words(&self) -> usize {
+        let words = |instruction: &Instruction| match instruction {
+            Instruction::Build { children: all, .. } | Instruction::Operate { arguments: all, .. } => 1 + all.len(),
+            _ => 0,
+        };
+        self.registers + self.instructions.iter().map(words).sum::<usize>()
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operand {
     Register(Register),

@@ -26,7 +26,7 @@ impl<'a> Planner<'a, '_> {
         let is_closed = specification.constructor(term).is_some_and(|cons| {
             let is_leaf = term.parts().next().is_none();
             let is_worth_keeping = if is_leaf { specification.is_function(cons) } else { !self.runs_once };
-            is_worth_keeping && !specification.algebra.is_transparent_cons(cons) && term.descendants().all(is_pure)
+            is_worth_keeping && !specification.algebra.has_no_node(cons) && term.descendants().all(is_pure)
         });
         if is_closed {
             let function = self.compiler.functions.id(Function::Closed(term.clone()));
@@ -40,7 +40,7 @@ impl<'a> Planner<'a, '_> {
         let specification = self.compiler.specification;
         let Some(cons) = specification.constructor(term) else { return self.variable(term) };
         match term {
-            Pattern::Application { arguments, .. } if specification.algebra.is_transparent_cons(cons) => {
+            Pattern::Application { arguments, .. } if specification.algebra.has_no_node(cons) => {
                 self.term(&arguments[0])
             }
             Pattern::Application { arguments, template, .. } => {

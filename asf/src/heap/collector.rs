@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::cell::CONTENT;
 use super::term::layout::{CELL, KIND_MASK, LIST, NODE, SHORT_TEXT};
-use super::{Header, Heap, OutOfMemory, Region, SLACK, Term, WORD, list};
+use super::{Header, Heap, OutOfMemory, Region, Term, WORD, list};
 
 const SMALLEST_OLD_BUDGET: usize = 24 << 20;
 
@@ -26,7 +26,7 @@ impl Heap {
                 return Ok(());
             }
         }
-        let new = Region::reserve(self.old.size(), self.old.size().max(SLACK)).map_err(|_| OutOfMemory)?;
+        let new = Region::reserve(self.old.size(), self.old.size()).map_err(|_| OutOfMemory)?;
         new.expect_heavy_use();
         self.remembered.get_mut().clear();
         self.old_pins = 0;

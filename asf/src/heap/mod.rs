@@ -5,6 +5,7 @@
 //! address space, and the machine collects at its next poll.
 #![allow(unsafe_code, reason = "terms are tagged words that point into memory that the collector moves")]
 
+mod address_space;
 mod cell;
 mod collector;
 mod compare;
@@ -15,6 +16,8 @@ mod term;
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
+pub(crate) use address_space::fit_into_address_space;
+pub use address_space::free_address_space;
 pub(crate) use list::{Part, layout as list_layout};
 pub(crate) use term::{Header, Origin, Static, Term, View, layout};
 
@@ -22,8 +25,9 @@ use crate::specification::ConsId;
 use region::Region;
 
 const WORD: usize = 8;
-/// What code can allocate, or push, between two polls.
-const SLACK: usize = 64 << 20;
+/// The least and the most that is reserved past the memory limit, for what code allocates or pushes between two polls.
+const SLACK: (usize, usize) = (8 << 20, 64 << 20);
+const MOST_STATIC_BYTES: usize = 256 << 20;
 const SMALLEST_NURSERY: usize = 4 << 20;
 
 /// The memory limit would be passed.
@@ -73,21 +77,26 @@ pub(crate) struct Heap {
     /// The constructor of the tokens that are kept as numbers.
     natural: Option<ConsId>,
     memory_limit: usize,
+    slack: usize,
     /// What the machine's stack and tables take of that.
     pub outside: Cell<usize>,
 }
 
 impl Heap {
     pub fn new(memory_limit: usize, natural: Option<ConsId>) -> std::io::Result<Heap> {
-        let reserve = || Region::reserve(memory_limit.saturating_add(2 * SLACK), 4 * SLACK);
+        let memory_limit = fit_into_address_space(memory_limit, 1);
+        let slack = (memory_limit / 4).clamp(SLACK.0, SLACK.1);
+        let reserve = || Region::reserve(memory_limit.saturating_add(slack), 2 * slack);
         let (nursery, old, roots) = (reserve()?, reserve()?, reserve()?);
-        let (statics, globals) = (Region::reserve(4 * SLACK, SLACK)?, Region::reserve(SLACK, SLACK)?);
+        let (statics, globals) =
+            (Region::reserve(memory_limit.min(MOST_STATIC_BYTES), slack)?, Region::reserve(slack, slack)?);
         let heap = Heap {
             registers: Box::default(),
             memory_limit: [&nursery, &old, &roots]
                 .iter()
-                .map(|region| region.size() - 2 * SLACK)
+                .map(|region| region.size() - slack)
                 .fold(memory_limit, usize::min),
+            slack,
             statics_next: Cell::new(statics.start()),
             roots_top: Cell::new(roots.start()),
             nursery,
@@ -171,9 +180,14 @@ impl Heap {
     pub fn afford(&self, bytes: usize) -> Result<(), OutOfMemory> {
         let next = self.registers.next.get();
         let is_affordable = self.statics.holds(next, next)
-            || bytes < SLACK / 64 && self.nursery_used() < self.memory_limit
+            || bytes < self.slack / 64 && self.nursery_used() < self.memory_limit
             || bytes.saturating_mul(2).saturating_add(self.used()) <= self.memory_limit;
         if is_affordable { Ok(()) } else { Err(OutOfMemory) }
+    }
+
+    /// Fails unless code can take this many words between two polls.
+    pub fn afford_unpolled(&self, words: usize) -> Result<(), OutOfMemory> {
+        if words * WORD <= self.slack / 2 { Ok(()) } else { Err(OutOfMemory) }
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use num_bigint::BigUint;
 
 use super::{Heap, OutOfMemory, WORD};
-use crate::specification::{ConsId, MAX_ARITY};
+use crate::specification::{ConsId, MAX_ARITY, MAX_CONSTRUCTORS};
 
 /// The bits of a header, for native code.
 pub(crate) mod layout {
@@ -37,6 +37,8 @@ pub(crate) mod layout {
 use layout::*;
 
 const _: () = assert!(MAX_ARITY == (1 << (CONSTRUCTOR_SHIFT - SIZE_SHIFT)) - 1);
+
+const _: () = assert!(MAX_CONSTRUCTORS == (u32::MAX >> CONSTRUCTOR_SHIFT) as usize);
 
 /// Where a cell came from. Equality ignores it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,7 +102,7 @@ impl Header {
     }
 
     #[inline]
-    pub(super) fn constructor(self) -> ConsId {
+    pub fn constructor(self) -> ConsId {
         ConsId(self.0 as u32 >> CONSTRUCTOR_SHIFT)
     }
 }

@@ -3,6 +3,17 @@
 //! A `*` list and its `+` list are one sort, and so are a token's lexical and context-free symbols. Most injections are
 //! *transparent*: the injected term is the term itself. That is sound as long as at most one chain of transparent
 //! injections leads from one sort to another, so an injection that would make a second one keeps a node.
+//!
+//! # The invariant
+//!
+//! Native code reads a term's children, length and header without looking first, so every term must be well sorted:
+//!
+//! - Where a sort is expected stands a constructor that the sort [admits](Algebra::admits). For a list sort that is a list.
+//! - A node has one child for each of its production's arguments, of that argument's sort.
+//! - A list's elements are of its element sort, or are [stand-ins](Algebra::is_stand_in) for a stretch of the list.
+//!
+//! The compiler checks each equation before it makes a program of it, so programs keep this true. Everything else that
+//! makes a term checks the term: loading a tree, built-ins, traversals and saturation. Debug builds assert it throughout.
 
 use std::sync::Arc;
 
@@ -10,7 +21,6 @@ use meta_env_sdf::grammar::{Grammar, ProductionId, Role, SymbolId};
 use meta_env_sdf::index_type;
 use meta_env_sdf::syntax::Symbol;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 index_type!(
     /// A production, or after those a sort of tokens or of lists.
@@ -24,7 +34,7 @@ pub(crate) enum Shape {
     List(SymbolId),
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 struct Sort {
     /// The sorts that are transparently injected into this one, itself first.
     below: Vec<SymbolId>,
@@ -33,9 +43,10 @@ struct Sort {
     productions: Vec<ProductionId>,
     element: Option<SymbolId>,
     has_tokens: bool,
+    /// For a list: the constructor of the tokens that a lexical production gives it.
+    stand_in_token: Option<ConsId>,
 }
 
-#[derive(Serialize, Deserialize)]
 pub(crate) struct Algebra {
     pub grammar: Arc<Grammar>,
     canonical: Vec<SymbolId>,
@@ -44,6 +55,8 @@ pub(crate) struct Algebra {
     arguments: Vec<Box<[SymbolId]>>,
     /// By constructor.
     results: Vec<SymbolId>,
+    /// By constructor: whether a term with it on top can stand where its result sort is expected.
+    is_value: Vec<bool>,
     /// For a sort and one below it, the topmost injection between them.
     steps: FxHashMap<(SymbolId, SymbolId), ProductionId>,
     is_transparent: Vec<bool>,
@@ -67,6 +80,7 @@ impl Algebra {
                 .map(|id| grammar.arguments(id).map(|(_, s)| sort(s)).collect())
                 .collect(),
             results: grammar.production_ids().map(|id| sort(grammar[id].sort)).chain(grammar.symbol_ids()).collect(),
+            is_value: Vec::new(),
             steps: FxHashMap::default(),
             is_transparent: vec![false; grammar.production_ids().len()],
             is_bracket: grammar.production_ids().map(|id| grammar.is_bracket(id)).collect(),
@@ -81,7 +95,14 @@ impl Algebra {
             entry.element = entry.element.or(element.and_then(|(element, _)| grammar.symbol_id(&element)).map(sort));
         }
         let natural = grammar.production_ids().find(|&id| grammar[id].text_of("built-in") == Some("natural"));
-        algebra.natural = natural.map(|id| algebra.of_sort(grammar[id].sort));
+        let natural = natural.map(|id| sort(grammar[id].sort)).filter(|&sort| algebra.has_tokens(sort));
+        algebra.natural = natural.map(|sort| algebra.of_sort(sort));
+        for token in grammar.production_ids().map(|id| &grammar[id]).filter(|production| production.role == Role::Token)
+        {
+            if algebra.element_of(sort(token.sort)).is_some() {
+                algebra.sorts[sort(token.sort).index()].stand_in_token = Some(algebra.of_token(token.sort));
+            }
+        }
         let makes_terms = |&id: &ProductionId| {
             let production = &grammar[id];
             production.role == Role::Node
@@ -101,6 +122,13 @@ impl Algebra {
             let is_plain = grammar.injected(id).is_some() && !has_equations(id) && !grammar[id].has("built-in");
             if !is_plain || !algebra.make_transparent(id) {
                 algebra.sorts[algebra.results[id.index()].index()].productions.push(id);
+            }
+        }
+        algebra.is_value = vec![false; algebra.constructor_count()];
+        for sort in grammar.symbol_ids() {
+            let values: Vec<ConsId> = algebra.own_constructors(sort).collect();
+            for cons in values {
+                algebra.is_value[cons.index()] = true;
             }
         }
         algebra
@@ -200,6 +228,40 @@ impl Algebra {
         self.is_transparent(production) || self.is_bracket[production.index()]
     }
 
+    /// The same for any constructor.
+    pub fn has_no_node(&self, cons: ConsId) -> bool {
+        self.production(cons).is_some_and(|production| self.passes_through(production))
+    }
+
+    /// Whether a term with `cons` on top can stand where a `sort` is expected.
+    #[inline]
+    pub fn admits(&self, sort: SymbolId, cons: ConsId) -> bool {
+        let own = self.result(cons);
+        self.is_value[cons.index()] && (own == sort || self.sorts[own.index()].above.contains(&sort))
+    }
+
+    /// Whether a term with `cons` on top can be among the elements of a list of the sort `list`.
+    #[inline]
+    pub fn admits_element(&self, list: SymbolId, cons: ConsId) -> bool {
+        self.element_of(list).is_some_and(|element| self.admits(element, cons)) || self.is_stand_in(list, cons)
+    }
+
+    /// Whether `cons` makes a term that stands for a stretch of a `list`, and so lies among its elements without being one.
+    /// That is a call of a list function to which no equation applied, or a token that a lexical production gives the list.
+    pub fn is_stand_in(&self, list: SymbolId, cons: ConsId) -> bool {
+        let sort = &self.sorts[list.index()];
+        sort.element.is_some()
+            && (sort.stand_in_token == Some(cons)
+                || self.production(cons).is_some_and(|id| sort.productions.contains(&id)))
+    }
+
+    /// Whether the lists of this sort can hold stand-ins.
+    #[inline]
+    pub fn has_stand_ins(&self, list: SymbolId) -> bool {
+        let sort = &self.sorts[list.index()];
+        !sort.productions.is_empty() || sort.stand_in_token.is_some()
+    }
+
     pub fn is_transparent_cons(&self, cons: ConsId) -> bool {
         self.is_transparent.get(cons.index()) == Some(&true)
     }
@@ -208,6 +270,11 @@ impl Algebra {
     pub fn production_named(&self, sort: SymbolId, name: &str, arity: usize) -> Option<ConsId> {
         let is_wanted = |&&id: &&ProductionId| self.arguments[id.index()].len() == arity && self.is_named(id, name);
         self.productions(sort).iter().find(is_wanted).map(|&id| self.of_production(id))
+    }
+
+    /// The same, unless the sort is a list, where a node cannot stand.
+    pub fn constructor_named(&self, sort: SymbolId, name: &str, arity: usize) -> Option<ConsId> {
+        self.production_named(sort, name, arity).filter(|_| self.element_of(sort).is_none())
     }
 
     /// A renaming can change how a production is written, but not its `cons`.
@@ -245,14 +312,16 @@ impl Algebra {
 
     /// Every constructor that a term of `sort` can have at its top.
     pub fn constructors(&self, sort: SymbolId) -> Vec<ConsId> {
-        let mut all = Vec::new();
-        for &low in self.below(sort) {
-            let is_list = self.element_of(low).is_some();
-            all.extend((is_list || self.has_tokens(low)).then(|| self.of_sort(low)));
-            all.extend(self.productions(low).iter().filter(|_| !is_list).map(|&id| self.of_production(id)));
-        }
+        let mut all: Vec<ConsId> = self.below(sort).iter().flat_map(|&low| self.own_constructors(low)).collect();
         all.sort_unstable();
         all
+    }
+
+    /// Those that do not come through an injection.
+    fn own_constructors(&self, sort: SymbolId) -> impl Iterator<Item = ConsId> {
+        let is_list = self.element_of(sort).is_some();
+        let nodes = self.productions(sort).iter().filter(move |_| !is_list).map(|&id| self.of_production(id));
+        nodes.chain((is_list || self.has_tokens(sort)).then(|| self.of_sort(sort)))
     }
 
     /// The lexical symbol that derives the tokens of `sort`.

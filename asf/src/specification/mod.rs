@@ -5,6 +5,8 @@ mod builtin;
 mod effects;
 mod link;
 mod order;
+mod sorts;
+mod stored;
 
 use std::sync::{Arc, OnceLock};
 
@@ -25,6 +27,9 @@ use link::Numbering;
 
 /// What the header of a term has room for.
 pub(crate) const MAX_ARITY: usize = (1 << 11) - 1;
+
+/// The same for constructors. The highest number is kept for the term that stands for none.
+pub(crate) const MAX_CONSTRUCTORS: usize = (1 << 19) - 1;
 
 index_type!(pub(crate) RuleId);
 index_type!(
@@ -62,14 +67,14 @@ impl Rule {
 }
 
 /// What an equation is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Head {
     Constructor(ConsId),
     /// A traversal function at the nodes of one sort.
     Visit(FamilyId, SymbolId),
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct Traversal {
     pub family: FamilyId,
     pub strategy: Strategy,
@@ -81,7 +86,6 @@ pub trait Read: FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics> {}
 impl<F: FnMut(ModuleId) -> Result<Arc<Equations>, Diagnostics>> Read for F {}
 
 /// Everything that rewriting needs to know. It does not change, and any number of engines can share it.
-#[derive(Serialize, Deserialize)]
 pub struct Specification {
     visible: Arc<Grammar>,
     pub(crate) algebra: Algebra,
@@ -92,7 +96,6 @@ pub struct Specification {
     /// Index 0 is no template.
     pub(crate) templates: Vec<Template>,
     /// By constructor: how some equation spells it, for the nodes that have no template of their own.
-    #[serde(skip)]
     usual_templates: OnceLock<Vec<u32>>,
     /// Whether it declares the built-in that gives the place of a term.
     pub(crate) has_locations: bool,
@@ -191,6 +194,11 @@ impl Specification {
         if let Some(wide) = whole.production_ids().find(|&id| whole.arguments(id).count() > MAX_ARITY) {
             let error = Diagnostic::limit(format!("a production has more than {MAX_ARITY} arguments"));
             return Err(whole[wide].place.iter().fold(error, |error, place| error.at(place.clone(), "use a list")));
+        }
+        if whole.production_ids().len() + whole.symbol_ids().len() > MAX_CONSTRUCTORS {
+            return Err(Diagnostic::limit(format!(
+                "the grammar has more than {MAX_CONSTRUCTORS} productions and symbols"
+            )));
         }
         let equations =
             || (0..rules.len()).map(RuleId::new).filter(|id| rules[id.index()].purpose == Purpose::Equation);
@@ -292,7 +300,7 @@ impl Specification {
         let is_special = |cons: ConsId| match self.algebra.shape(cons) {
             Shape::Node(id) => {
                 ["built-in", "traversal", "complete"].iter().any(|name| grammar[id].has(name))
-                    || grammar[grammar[id].sort].is_list()
+                    || self.algebra.element_of(self.algebra.result(cons)).is_some()
             }
             _ => false,
         };
@@ -331,11 +339,22 @@ fn traversals(algebra: &Algebra) -> FxHashMap<ConsId, Traversal> {
     let grammar = &algebra.grammar;
     let mut families = IndexSet::new();
     let mut traversal = |id: ProductionId| {
-        let strategy = Strategy::of(grammar, id).ok()??;
+        let strategy = Strategy::of(grammar, id).ok()?.filter(|&strategy| has_fitting_result(algebra, id, strategy))?;
         let members: Vec<SymbolId> =
             traversal::family(grammar, id).into_iter().map(|member| algebra.sort(member)).collect();
         let family = FamilyId::new(families.insert_full((members, strategy.transforms, strategy.accumulates)).0);
         Some((algebra.of_production(id), Traversal { family, strategy }))
     };
     grammar.production_ids().filter(|&id| grammar[id].has("traversal")).filter_map(&mut traversal).collect()
+}
+
+/// Whether the result of a traversal function has exactly the sorts of the arguments that it hands back.
+fn has_fitting_result(algebra: &Algebra, id: ProductionId, strategy: Strategy) -> bool {
+    let cons = algebra.of_production(id);
+    let (result, arguments) = (algebra.result(cons), algebra.arguments(cons));
+    match (strategy.transforms, strategy.accumulates) {
+        (true, true) => algebra.tuple(result).is_some_and(|pair| algebra.arguments(pair) == &arguments[..2]),
+        (true, false) => result == arguments[0],
+        (false, _) => result == arguments[1],
+    }
 }

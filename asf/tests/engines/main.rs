@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+
+mod built_ins;
 mod generate;
 mod oracle;
 
@@ -25,6 +27,17 @@ const SYNTAX: &str = r#"module M exports
     mul(Int, Int) -> Int {built-in("integer-multiply")}
     "a" -> T   "b" -> T   s(T) -> T   p(T, T) -> T   "{" {T ","}* "}" -> T
     f0(T, T) -> T   f1(T, T) -> T {memo}   f2(T, T) -> T   f3(T, T) -> T
+    spread(T) -> {T ","}*
+    upwards(T) -> T {traversal(trafo, bottom-up, continue)}
+    downwards(T) -> T {traversal(trafo, top-down, break)}
+    tally(T, Int) -> Int {traversal(accu, bottom-up, continue)}
+    size(T) -> Int {built-in("list-length")}
+    item(T, Int) -> T {built-in("list-element")}
+    figure(T, Int) -> Int {built-in("list-element")}
+    slice(T, Int, Int) -> T {built-in("list-slice")}
+    glue(T, T) -> T   behead(T) -> T
+  lexical variables
+    "Letter"[0-9] -> [a-z]   "Letters"[0-9] -> [a-z]+
   variables
     "X"[0-9]+ -> T   "I"[0-9]+ -> Int   "S"[0-9]+ -> {T ","}*   "P"[0-9]+ -> {T ","}+
 "#;
@@ -44,17 +57,18 @@ fn normal_forms(module: &str, terms: &[String], settings: Settings) -> Vec<Strin
 
 #[test]
 fn both_back_ends_agree_with_the_equations() {
-    let mut rewritten = 0;
+    let (mut rewritten, mut with_stand_ins) = (0, 0);
     for seed in common::seeds(150) {
         let mut random = fastrand::Rng::with_seed(seed);
         let equations = generate::equations(&mut random);
-        let module =
-            equations.iter().fold(format!("{SYNTAX}equations\n"), |text, equation| format!("{text}{equation}\n"));
+        let written: Vec<String> = equations.iter().map(ToString::to_string).collect();
+        let module = format!("{SYNTAX}equations{}{}\n", built_ins::TOKEN_EQUATIONS, written.join("\n"));
         let (mut terms, mut expected) = (Vec::new(), Vec::new());
         for _ in 0..40 {
             let term = generate::call(&mut random, &equations);
             if let Some(normal) = oracle::normal_form(&equations, &term) {
                 rewritten += usize::from(normal != term);
+                with_stand_ins += usize::from(normal.to_string().contains(oracle::LIST_FUNCTION));
                 terms.push(term.to_string());
                 expected.push(normal.to_string());
             }
@@ -67,7 +81,7 @@ fn both_back_ends_agree_with_the_equations() {
             }
         }
     }
-    assert!(rewritten > 1000, "{rewritten}");
+    assert!(rewritten > 1000 && with_stand_ins > 100, "{rewritten}, {with_stand_ins}");
 }
 
 /// Enough garbage, depth and list surgery for many collections of both generations.

@@ -1,83 +1,130 @@
 //! Where the result of `run` goes.
 
-use std::io::Write;
+use std::collections::HashSet;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::sync::RwLock;
+use std::sync::Arc;
 
-use meta_env::{Diagnostic, Source};
+use meta_env::storage::{Expected, FileId, FileWriter, Version};
+use meta_env::{Diagnostic, Runner, Source};
 
-/// Held for reading while a temporary file exists, so that Ctrl-C can wait until there is none.
-pub static WRITING: RwLock<()> = RwLock::new(());
+use super::arguments::Run;
+use super::diff;
+use super::programs::Program;
 
-pub enum Destination {
-    Output,
+pub(super) enum Destination {
+    /// Standard output. With several programs, each result comes under a heading.
+    Output {
+        has_headings: bool,
+    },
     Diff,
     InPlace,
-    Folder(PathBuf),
+    /// A folder, and the programs of the run, which may lie in it.
+    Folder(PathBuf, HashSet<FileId>),
+}
+
+/// What an action gave for one program.
+pub(super) struct Delivery<'a> {
+    pub program: &'a Program,
+    pub source: &'a Arc<Source>,
+    pub text: String,
+    pub is_new_version: bool,
 }
 
 impl Destination {
-    /// Whether a new version of a program must parse before it goes there.
+    pub fn of(options: &Run, programs: &[Program]) -> Destination {
+        match &options.out {
+            Some(folder) => Destination::Folder(
+                folder.clone(),
+                programs.iter().filter_map(|program| FileId::of(&program.path)).collect(),
+            ),
+            None if options.in_place => Destination::InPlace,
+            None if options.diff => Destination::Diff,
+            None => Destination::Output { has_headings: programs.len() > 1 },
+        }
+    }
+
+    /// Whether it writes files.
     pub fn stores(&self) -> bool {
-        matches!(self, Destination::InPlace | Destination::Folder(_))
+        matches!(self, Destination::InPlace | Destination::Folder(..))
     }
 
-    /// Delivers `text`, the result for the program at `path`, and gives what is to be printed.
-    /// `relative` is the program's path inside an output folder.
-    pub fn deliver(
-        &self,
-        program: &Source,
-        (path, relative): (&Path, &Path),
-        text: String,
-    ) -> Result<Vec<u8>, Diagnostic> {
-        let encode = |text: String| {
-            program.encoding().encode(text).map_err(|error| error.note(format!("the input is {}", path.display())))
-        };
+    /// Whether it only shows the result, which then need not be read back first.
+    pub fn only_shows(&self) -> bool {
+        matches!(self, Destination::Output { .. })
+    }
+
+    /// Gives what is to be printed.
+    pub fn deliver(&self, delivery: &Delivery, runner: &mut Runner) -> Result<Vec<u8>, Diagnostic> {
+        let Delivery { program, source, text, .. } = delivery;
         match self {
-            Destination::Output => encode(text),
-            Destination::Diff => diff(program, &text),
-            Destination::InPlace if text == program.text() => Ok(Vec::new()),
-            Destination::InPlace => replace(path, path, &encode(text)?).map(|()| Vec::new()),
-            Destination::Folder(folder) => replace(&folder.join(relative), path, &encode(text)?).map(|()| Vec::new()),
+            Destination::Output { has_headings: false } => return delivery.bytes(),
+            Destination::Output { has_headings: true } => {
+                // A byte-order mark means nothing in the middle of a stream.
+                let bytes = source.encoding().continued().encode(text.clone())?;
+                let heading = if bytes.is_empty() { String::new() } else { heading(&program.path) };
+                return Ok([heading.into_bytes(), bytes].concat());
+            }
+            Destination::Diff => return delivery.diff(runner),
+            Destination::InPlace => delivery.replace_program()?,
+            Destination::Folder(folder, inputs) => {
+                delivery.write_to(&folder.join(&program.relative), inputs, runner)?
+            }
         }
+        Ok(Vec::new())
     }
 }
 
-/// A unified diff. It is in the file's encoding if `patch` could apply that, and else in UTF-8.
-fn diff(program: &Source, text: &str) -> Result<Vec<u8>, Diagnostic> {
-    let lines =
-        similar::TextDiff::configure().timeout(std::time::Duration::from_secs(5)).diff_lines(program.text(), text);
-    let hunks = lines.unified_diff().to_string();
-    if hunks.is_empty() {
-        return Ok(Vec::new());
-    }
-    let name = program.name().replace(char::is_control, "\u{fffd}");
-    let ending = if name.contains(' ') { "\t" } else { "" };
-    let is_like_ascii = program.encoding().encode("+\n".to_owned()).is_ok_and(|bytes| bytes == b"+\n");
-    let hunks = if is_like_ascii { program.encoding().encode(hunks)? } else { hunks.into_bytes() };
-    Ok([format!("--- {name}{ending}\n+++ {name}{ending}\n").into_bytes(), hunks].concat())
+pub(super) fn heading(path: &Path) -> String {
+    format!("==> {} <==\n", path.display())
 }
 
-/// Gives `target` the `bytes`, and the owner and permissions of `model`, all at once or not at all.
-pub fn replace(target: &Path, model: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    let write = || -> std::io::Result<()> {
-        // A link stays a link: it is the file behind it that is replaced.
-        let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());
-        let folder = target.parent().unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        let _writing = WRITING.read();
-        let mut file = tempfile::Builder::new().prefix(".meta-env-").tempfile_in(folder)?;
-        file.write_all(bytes)?;
-        let metadata = std::fs::metadata(model)?;
-        #[cfg(unix)]
+impl Delivery<'_> {
+    fn bytes(&self) -> Result<Vec<u8>, Diagnostic> {
+        self.source.encoding().encode(self.text.clone())
+    }
+
+    fn diff(&self, runner: &Runner) -> Result<Vec<u8>, Diagnostic> {
+        let Delivery { program: Program { path, .. }, source, .. } = self;
+        let exact = diff::unified(path, &source.encoding().encode(source.text().to_owned())?, &self.bytes()?);
+        let [old, new] = [source, &source.with_text(self.text.as_str())].map(|version| runner.with_line_ends(version));
+        let has_lone_returns = source.text().contains('\r') && !source.text().contains('\n');
+        if source.encoding().extends_ascii() && old.text() == source.text() && !has_lone_returns {
+            return Ok(exact);
+        }
+        let [old, new] = [old, new].map(|version| version.text().replace("\r\n", "\n").replace('\r', "\n"));
+        let readable = diff::unified(path, old.as_bytes(), new.as_bytes());
+        Ok(if std::io::stdout().is_terminal() { readable } else { [diff::as_comment(&readable), exact].concat() })
+    }
+
+    fn replace_program(&self) -> Result<(), Diagnostic> {
+        if self.text != self.source.text() {
+            FileWriter::new(&self.program.path, Expected::Version(Version::of_source(self.source)))
+                .write(&self.bytes()?)?;
+        }
+        Ok(())
+    }
+
+    /// An input is only replaced by its own new version, and any other program only by a program.
+    fn write_to(&self, target: &Path, inputs: &HashSet<FileId>, runner: &mut Runner) -> Result<(), Diagnostic> {
+        let (path, existing) = (&self.program.path, FileId::of(target));
+        if self.is_new_version && existing.is_some() && existing == FileId::of(path) {
+            return self.replace_program();
+        }
+        if existing.is_some_and(|id| inputs.contains(&id))
+            || !self.is_new_version && self.would_destroy_program(target, runner)
         {
-            use std::os::unix::fs::MetadataExt;
-            // Only a privileged user can give a file away, and for the others it is theirs already.
-            let _ = std::os::unix::fs::fchown(file.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+            let message = format!("the result for {} would replace the program {}", path.display(), target.display());
+            return Err(Diagnostic::error(message).note("give --out a folder of its own"));
         }
-        file.as_file().set_permissions(metadata.permissions())?;
-        file.as_file().sync_data()?;
-        file.persist(&target).map(drop).map_err(|fault| fault.error)
-    };
-    write().map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", target.display())))
+        Ok(FileWriter::new(target, Expected::Anything).with_folders().modelled_on(path).write(&self.bytes()?)?)
+    }
+
+    fn would_destroy_program(&self, target: &Path, runner: &mut Runner) -> bool {
+        let read = || Source::read(target, Some(self.source.encoding())).or_else(|_| Source::read(target, None)).ok();
+        let Some(old) = target.is_file().then(read).flatten() else { return false };
+        !old.text().trim().is_empty()
+            && runner.is_program(&old)
+            && !runner.is_program(&old.with_text(self.text.as_str()))
+    }
 }

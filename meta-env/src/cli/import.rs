@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use meta_env::storage::{Expected, FileWriter};
 use meta_env::{Diagnostic, Diagnostics, Outcome, Settings, Source, Task, Workspace};
 use meta_env_sdf::yacc;
 
@@ -57,7 +58,15 @@ fn write(files: &[(PathBuf, String)], may_overwrite: bool) -> Result<(), Diagnos
         let error = Diagnostic::error(format!("{} exists already", path.display()));
         return Err(error.note("choose another folder with --out, or overwrite it with --force"));
     }
-    changed.into_iter().try_for_each(|(path, text)| new::write(path, text))
+    let expected = if may_overwrite { Expected::Anything } else { Expected::NoFile };
+    // A read-only file must not leave the language half written.
+    for (path, _) in &changed {
+        FileWriter::new(path, expected).would_replace()?;
+    }
+    for (path, text) in changed {
+        FileWriter::new(path, expected).with_folders().write(text.as_bytes())?;
+    }
+    Ok(())
 }
 
 fn verify(import: &yacc::Import, samples: &[PathBuf], reporter: &Reporter) -> Result<Status, Failure> {

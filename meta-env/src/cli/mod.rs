@@ -3,11 +3,14 @@
 mod arguments;
 mod debugging;
 mod destination;
+mod diff;
 mod import;
 mod lsp;
 mod manual;
 mod modules;
 mod new;
+mod output;
+mod panics;
 mod positions;
 mod programs;
 mod prove;
@@ -18,18 +21,17 @@ mod serve;
 mod standalone;
 mod terms;
 mod watch;
+mod watchdog;
 
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use meta_env::{Bundle, Diagnostic, Diagnostics, Severity, Workspace};
+use meta_env::{Bundle, Diagnostic, Diagnostics, Severity, Workspace, storage, system};
 
 use arguments::{Command, CommandLine, Extensions, Watch};
 use report::Reporter;
 
-/// Modules are read recursively, within bounds that this has room for.
-const STACK_SIZE: usize = 256 << 20;
 /// What a shell gives for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
 
@@ -81,11 +83,11 @@ pub fn main() -> ExitCode {
     // Without a handler the signal ends the program just as quietly.
     let _ = ctrlc::set_handler(|| {
         if !repl::interrupt() {
-            let _no_file_is_half_written = destination::WRITING.write();
+            let _no_file_is_half_written = storage::hold_writes();
             std::process::exit(INTERRUPTED)
         }
     });
-    let status = stacker::grow(STACK_SIZE, || match Bundle::of_this_program() {
+    let status = stacker::grow(system::stack_size(), || match Bundle::of_this_program() {
         Some(bundle) => standalone::run(bundle),
         None => {
             let line = CommandLine::read();
@@ -102,6 +104,7 @@ fn conclude(outcome: Result<Status, Failure>, reporter: &Reporter) -> Status {
         Ok(status) => status,
         Err(Failure::Fault(Diagnostics(diagnostics))) => reporter.report(&diagnostics),
         Err(Failure::WrongUse(diagnostic)) => reporter.report(&[diagnostic]).max(Status::WrongUse),
+        // Only a command with nothing left to judge ends this way. The others write to an `output::Listing`.
         Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Done,
         Err(Failure::Output(error)) => {
             reporter.report(&[Diagnostic::error(format!("cannot write the result: {error}"))])
@@ -131,9 +134,7 @@ fn carry_out(line: &CommandLine, reporter: &Reporter) -> Result<Status, Failure>
         Command::Test(options) => {
             repeat(&options.watch, &paths(&options.modules), &|| modules::test(&workspace()?, options, reporter))
         }
-        Command::Parse { input, format, allow_ambiguity } => {
-            terms::parse(&workspace()?, input, *format, *allow_ambiguity)
-        }
+        Command::Parse(options) => terms::parse(&workspace()?, options, reporter),
         Command::Reduce(options) => terms::reduce(&workspace()?, options, reporter),
         Command::Run { action, language, extensions, watch, options } => {
             let paths = [paths(&extensions.with), options.paths.clone()].concat();
@@ -155,17 +156,7 @@ fn carry_out(line: &CommandLine, reporter: &Reporter) -> Result<Status, Failure>
     }
 }
 
-/// The files under `folder`, in order, without hidden ones and without following links.
-fn files_under(folder: &std::path::Path) -> impl Iterator<Item = Result<std::path::PathBuf, Diagnostic>> {
-    let is_visible =
-        |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
-    walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible).filter_map(|entry| {
-        match entry {
-            Ok(entry) => entry
-                .file_type()
-                .is_file()
-                .then(|| Ok(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned())),
-            Err(error) => Some(Err(Diagnostic::error(error.to_string()))),
-        }
-    })
+/// The files that `walk` finds, without the `./` that users do not type.
+fn files_of(walk: meta_env::Walk) -> impl Iterator<Item = Result<PathBuf, Diagnostic>> {
+    walk.files().map(|found| found.map(|path| path.strip_prefix(".").unwrap_or(&path).to_owned()))
 }

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
 
-use meta_env::{Diagnostic, Diagnostics, Module, Settings, Workspace};
+use meta_env::{Diagnostic, Diagnostics, Module, Walk, Workspace};
 
-use super::arguments::{Check, Test};
+use super::arguments::{Bounds, Check, Test};
 use super::debugging::Coverage;
+use super::output::Listing;
 use super::report::Reporter;
-use super::{Failure, Status, files_under};
+use super::{Failure, Status, files_of};
 
 /// The module of this name or path, or every module in this folder.
 fn load_all<'a>(workspace: &'a Workspace, name: &'a str) -> Box<dyn Iterator<Item = Result<Module, Diagnostics>> + 'a> {
@@ -24,7 +25,7 @@ fn load_folder<'a>(
     workspace: &'a Workspace,
     folder: &'a Path,
 ) -> impl Iterator<Item = Result<Module, Diagnostics>> + 'a {
-    let files = files_under(folder)
+    let files = files_of(Walk::new(folder))
         .filter(|path| path.as_ref().map_or(true, |path| path.extension().is_some_and(|e| e == "sdf")));
     files.map(|path| workspace.load_file(&path?))
 }
@@ -50,7 +51,7 @@ pub(super) fn check(workspace: &Workspace, options: &Check, reporter: &Reporter)
     let mut findings = |module: Module| -> Result<Vec<Diagnostic>, Diagnostics> {
         let mut found = module.check_unless(|path| !checked.insert(path.canonicalize().unwrap_or(path.to_owned())));
         if options.overlaps && Status::of(&found) == Status::Done {
-            found.extend(module.engine(Settings::default())?.overlaps());
+            found.extend(module.engine(Bounds::default().settings(1))?.overlaps());
         }
         if options.ambiguities && Status::of(&found) == Status::Done {
             found.push(module.check_ambiguity()?);
@@ -68,7 +69,7 @@ pub(super) fn check(workspace: &Workspace, options: &Check, reporter: &Reporter)
 
 pub(super) fn test(workspace: &Workspace, options: &Test, reporter: &Reporter) -> Result<Status, Failure> {
     let settings = options.rewriting.settings(1);
-    let mut out = std::io::stdout().lock();
+    let mut out = Listing;
     let (mut status, mut passed, mut failed, mut reported) = (Status::Done, 0, 0, Vec::new());
     let mut coverage = options.coverage.then(Coverage::default);
     for module in load_named(workspace, &options.modules) {
@@ -88,7 +89,9 @@ pub(super) fn test(workspace: &Workspace, options: &Test, reporter: &Reporter) -
             Ok((module, verdicts)) => {
                 let count = verdicts.len();
                 let failures: Vec<Diagnostic> = verdicts.into_iter().filter_map(|verdict| verdict.failure).collect();
-                status = status.max(reporter.report(&failures));
+                // A test that was cut short by a closed pipe has no error to show, and has not passed either.
+                let verdict = if failures.is_empty() { Status::Done } else { Status::Fault };
+                status = status.max(reporter.report(&failures)).max(verdict);
                 writeln!(out, "{}: {} of {count} passed", module.name(), count - failures.len())?;
                 (passed, failed) = (passed + count - failures.len(), failed + failures.len());
             }

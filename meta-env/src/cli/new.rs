@@ -4,6 +4,7 @@ use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 use meta_env::Diagnostic;
+use meta_env::storage::{Expected, FileWriter};
 
 use super::report::Reporter;
 use super::{Failure, Status};
@@ -23,7 +24,7 @@ pub(super) fn create(folder: &Path, reporter: &Reporter) -> Result<Status, Failu
     for file in TEMPLATE.files().chain(TEMPLATE.dirs().flat_map(Dir::files)) {
         let path = folder.join(file.path().to_string_lossy().replace(PLACEHOLDER, name));
         let text = file.contents_utf8().unwrap_or_default().replace(PLACEHOLDER, name);
-        write(&path, &text)?;
+        FileWriter::new(&path, Expected::NoFile).with_folders().write(text.as_bytes()).map_err(Diagnostic::from)?;
     }
     let folder = folder.display();
     reporter.summary(&format!("Made {folder}. Try:\n  cd {folder}\n  meta-env test\n  meta-env run eval examples/area.{name}\n  meta-env serve"));
@@ -39,10 +40,4 @@ pub(super) fn check_name(name: &str) -> Result<(), Diagnostic> {
     }
     Err(Diagnostic::error(format!("{name} is no name for a language"))
         .note("it becomes a file extension: use letters, digits, - and _, and start with a letter"))
-}
-
-/// Makes the file's folder too.
-pub(super) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
-    let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, text));
-    written.map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", path.display())))
 }

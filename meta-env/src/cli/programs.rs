@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use meta_env::{Diagnostic, Language};
+use meta_env::storage::FileId;
+use meta_env::{Diagnostic, Language, Walk};
 
 use super::arguments::Run;
-use super::files_under;
+use super::files_of;
 
 pub(super) struct Program {
     pub path: PathBuf,
@@ -42,15 +43,8 @@ pub(super) fn find_programs(
             });
             continue;
         }
-        let is_output = |path: &Path| {
-            options
-                .out
-                .as_ref()
-                .is_some_and(|out| out != given && path.starts_with(out.strip_prefix(".").unwrap_or(out)))
-        };
-        for path in files_under(given)
-            .filter_map(|found| found.map_err(|error| unreadable.push(error)).ok())
-            .filter(|path| !is_output(path))
+        for path in
+            files_of(walk(given, options)).filter_map(|found| found.map_err(|error| unreadable.push(error)).ok())
         {
             let language = (0..languages.len()).find(|&index| claims(index, &path));
             let relative = path.strip_prefix(given.strip_prefix(".").unwrap_or(given)).unwrap_or(&path).to_owned();
@@ -60,6 +54,11 @@ pub(super) fn find_programs(
     }
     let mut seen = HashSet::new();
     programs.retain(|program| seen.insert(program.path.canonicalize().unwrap_or_else(|_| program.path.clone())));
+    if options.in_place {
+        // Hard links are one file, which must be changed once.
+        let mut files = HashSet::new();
+        programs.retain(|program| FileId::of(&program.path).is_none_or(|id| files.insert(id)));
+    }
     let mut written = HashSet::new();
     match programs.iter().find(|program| options.out.is_some() && !written.insert(&program.relative)) {
         Some(clash) => {
@@ -67,8 +66,18 @@ pub(super) fn find_programs(
                 .note("give their common folder"))
         }
         None if programs.is_empty() && unreadable.is_empty() => {
-            Err(Diagnostic::error(format!("found no program of a language that has the action {action}")))
+            Err(Diagnostic::error(format!("found no program of a language that has the action {action}"))
+                .note("hidden, ignored and generated files are passed over; name one outright, or give --no-ignore"))
         }
         None => Ok((programs, unreadable)),
+    }
+}
+
+/// The results of an earlier run are no input.
+fn walk(folder: &Path, options: &Run) -> Walk {
+    let walk = if options.no_ignore { Walk::new(folder).with_ignored() } else { Walk::new(folder) };
+    match &options.out {
+        Some(out) => walk.without(out),
+        None => walk,
     }
 }

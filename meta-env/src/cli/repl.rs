@@ -173,6 +173,7 @@ impl Conversation<'_> {
         }
         let [bracketed, bare] =
             [true, false].map(|brackets| Source::new("<input>", substitute(&self.last_term, &self.names, brackets)));
+        self.reader.set_budget(self.settings.parsing_budget(std::time::Instant::now()));
         Ok(self.reader.read(&bracketed).or_else(|_| self.reader.read(&bare))?)
     }
 

@@ -6,14 +6,18 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use meta_env::{Diagnostic, Diagnostics, Language, Outcome, ResultKind, Runner, Settings, Source, Task, Workspace};
+use meta_env::{
+    Diagnostic, Diagnostics, Language, Outcome, ResultKind, Runner, Settings, Severity, Source, Task, Workspace, system,
+};
 
 use super::arguments::Run;
 use super::debugging;
-use super::destination::Destination;
+use super::destination::{Delivery, Destination, heading};
+use super::output::Listing;
 use super::programs::{Program, find_programs};
 use super::report::Reporter;
-use super::{Failure, STACK_SIZE, Status};
+use super::watchdog::Watchdog;
+use super::{Failure, Status};
 
 #[derive(Default)]
 struct Done {
@@ -40,12 +44,7 @@ pub(super) fn run(
 ) -> Result<Status, Failure> {
     let languages = workspace.languages()?;
     let (programs, unreadable) = find_programs(options, (language, action), &languages).map_err(Failure::WrongUse)?;
-    let destination = match &options.out {
-        Some(folder) => Destination::Folder(folder.clone()),
-        None if options.in_place => Destination::InPlace,
-        None if options.diff => Destination::Diff,
-        None => Destination::Output,
-    };
+    let destination = Destination::of(options, &programs);
     let mut tasks = BTreeMap::new();
     for index in programs.iter().map(|program| program.language).collect::<HashSet<_>>() {
         check_use(options, &languages[index], action).map_err(Failure::WrongUse)?;
@@ -91,7 +90,10 @@ impl Batch<'_> {
                         .stack_size(stack_size)
                         .spawn_scoped(scope, move || self.work(settings, &sender, reporter))
                 };
-                spawn(settings.limits.stack_size().max(STACK_SIZE)).or_else(|_| spawn(STACK_SIZE))?;
+                let least = system::stack_size();
+                let no_thread =
+                    |error| Diagnostic::limit(format!("cannot start a thread: {error}")).note("use fewer with --jobs");
+                spawn(settings.limits.stack_size().max(least)).or_else(|_| spawn(least)).map_err(no_thread)?;
             }
             self.gather(receiver, reporter)
         })
@@ -115,7 +117,7 @@ impl Batch<'_> {
             });
             let mut reports = Vec::new();
             let runner = runner.as_mut().map_err(|errors| errors.clone());
-            let done = runner.and_then(|runner| self.process(program, runner, &mut reports));
+            let done = runner.and_then(|runner| self.process(program, runner, &mut reports, reporter));
             let name_program = |error: Diagnostic| {
                 let name = program.path.display().to_string();
                 let is_named = error.message.contains(&name)
@@ -140,26 +142,34 @@ impl Batch<'_> {
         program: &Program,
         runner: &mut Runner,
         reports: &mut Vec<Diagnostic>,
+        reporter: &Reporter,
     ) -> Result<Done, Diagnostics> {
         let source = Source::read(&program.path, self.options.encoding)?;
-        runner.always_reads_back = !matches!(self.destination, Destination::Output);
+        runner.always_reads_back = !self.destination.only_shows();
         if self.is_live && self.programs.len() > 1 {
             // The program itself notices if standard output is closed.
-            let _ = writeln!(std::io::stdout(), "==> {} <==", program.path.display());
+            let _ = write!(std::io::stdout(), "{}", heading(&program.path));
         }
+        let watchdog = Watchdog::start(self.options.rewriting.limits.timeout, source.name(), *reporter);
         let outcome = runner.run(&source);
+        drop(watchdog);
         *reports = runner.take_reports();
-        let (text, has_changed) = match outcome? {
+        let outcome = outcome.map_err(|mut errors| {
+            // A closed pipe ends a program quietly if its output is its result. Any other action has then not been carried out.
+            for error in errors.0.iter_mut().filter(|_| !self.is_live) {
+                error.severity = error.severity.max(Severity::Error);
+            }
+            errors
+        });
+        let (text, is_new_version) = match outcome? {
             _ if Status::of(reports) != Status::Done => return Ok(Done::default()),
             Outcome::Written => return Ok(Done::default()),
             Outcome::Messages(messages) => return Ok(Done { messages, ..Done::default() }),
             Outcome::Text(text) => (text, false),
-            Outcome::Source(text) => {
-                let has_changed = text != source.text();
-                (text, has_changed)
-            }
+            Outcome::Source(text) => (text, true),
         };
-        let printed = self.destination.deliver(&source, (&program.path, &program.relative), text)?;
+        let has_changed = is_new_version && text != source.text();
+        let printed = self.destination.deliver(&Delivery { program, source: &source, text, is_new_version }, runner)?;
         Ok(Done { printed, messages: Vec::new(), has_changed })
     }
 
@@ -182,11 +192,7 @@ impl Batch<'_> {
             waiting.insert(index, done);
             while let Some(done) = waiting.remove(&shown) {
                 let is_silent = done.printed.is_empty() && done.messages.is_empty();
-                let own = if is_silent {
-                    Status::Done
-                } else {
-                    bar.suspend(|| self.show(&self.programs[shown], &done, reporter))?
-                };
+                let own = if is_silent { Status::Done } else { bar.suspend(|| done.show(reporter))? };
                 (status, shown) = (status.max(own), shown + 1);
                 (changed, failed) =
                     (changed + usize::from(done.has_changed), failed + usize::from(own != Status::Done));
@@ -195,7 +201,7 @@ impl Batch<'_> {
         bar.finish_and_clear();
         if count > 1 || self.destination.stores() {
             let verb = if self.destination.stores() { "changed" } else { "would change" };
-            let changes = if changed > 0 || !matches!(self.destination, Destination::Output) {
+            let changes = if changed > 0 || !self.destination.only_shows() {
                 format!("{changed} {verb}, ")
             } else {
                 String::new()
@@ -204,14 +210,12 @@ impl Batch<'_> {
         }
         Ok(status)
     }
+}
 
-    fn show(&self, program: &Program, done: &Done, reporter: &Reporter) -> std::io::Result<Status> {
-        let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
-        if self.programs.len() > 1 && !done.printed.is_empty() && matches!(self.destination, Destination::Output) {
-            writeln!(out, "==> {} <==", program.path.display())?;
-        }
-        out.write_all(&done.printed)?;
-        out.flush()?;
-        Ok(reporter.report(&done.messages))
+impl Done {
+    fn show(&self, reporter: &Reporter) -> std::io::Result<Status> {
+        Listing.write_all(&self.printed)?;
+        Listing.flush()?;
+        Ok(reporter.report(&self.messages))
     }
 }

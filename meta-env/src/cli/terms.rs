@@ -3,17 +3,15 @@
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::Instant;
 
 use meta_env::{Diagnostic, Format, Source, Style, Tree, Workspace};
 
-use super::arguments::{Input, InputFormat, OutputFormat, Reduce};
+use super::arguments::{Input, InputFormat, Parse, Reduce};
 use super::debugging;
 use super::report::Reporter;
+use super::watchdog::Watchdog;
 use super::{Failure, Status};
-
-/// How long after its time limit a command is ended from outside.
-const GRACE: Duration = Duration::from_secs(2);
 
 impl Input {
     fn source(&self) -> Result<Arc<Source>, Diagnostic> {
@@ -25,17 +23,15 @@ impl Input {
     }
 }
 
-pub(super) fn parse(
-    workspace: &Workspace,
-    input: &Input,
-    format: OutputFormat,
-    allows_ambiguity: bool,
-) -> Result<Status, Failure> {
+pub(super) fn parse(workspace: &Workspace, options: &Parse, reporter: &Reporter) -> Result<Status, Failure> {
+    let Parse { input, format, allow_ambiguity, limits } = options;
     let mut reader = workspace.load(&input.module)?.reader(input.sort.as_deref())?;
     let source = input.source()?;
+    let _watchdog = Watchdog::start(limits.timeout, source.name(), *reporter);
+    reader.set_budget(limits.settings(1).parsing_budget(Instant::now()));
     let tree = reader.read(&source)?;
     tree.check_cycles()?;
-    if !allows_ambiguity {
+    if !allow_ambiguity {
         tree.check_ambiguities()?;
     }
     match format.of_tree() {
@@ -54,9 +50,12 @@ pub(super) fn reduce(workspace: &Workspace, options: &Reduce, reporter: &Reporte
         (_, sort) => module.term_reader(sort.as_deref())?,
     });
     let source = input.source()?;
-    rewriting.timeout.into_iter().for_each(|limit| end_after(limit, *reporter));
+    let (settings, start) = (rewriting.settings(1), Instant::now());
+    let _watchdog = Watchdog::start(rewriting.limits.timeout, source.name(), *reporter);
+    reader.set_budget(settings.parsing_budget(start));
     let tree = if *input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
-    let mut engine = ManuallyDrop::new(module.engine(rewriting.settings(1))?);
+    let mut engine = ManuallyDrop::new(module.engine(settings)?);
+    engine.count_time_from(start);
     debugging::start(&mut engine, debugging, reporter);
     let reduce_and_write = || {
         let (normal, style) = match &function {
@@ -79,16 +78,6 @@ pub(super) fn reduce(workspace: &Workspace, options: &Reduce, reporter: &Reporte
     }
     debugging::finish(&engine, debugging, reporter);
     Ok(status)
-}
-
-/// The engine watches the clock itself and can say where it was. This is for a parse or a built-in that takes too long.
-fn end_after(limit: Duration, reporter: Reporter) {
-    std::thread::spawn(move || {
-        std::thread::sleep(limit.saturating_add(GRACE));
-        let message =
-            format!("the time limit of {} s was reached while parsing or in a built-in function", limit.as_secs_f64());
-        std::process::exit(reporter.report(&[Diagnostic::limit(message).note("raise it with --timeout")]) as i32);
-    });
 }
 
 fn write_tree(tree: &Tree, format: Format) -> Result<Status, Failure> {

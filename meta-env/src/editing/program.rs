@@ -19,11 +19,18 @@ impl Document {
     }
 
     pub(super) fn parse(&self) -> Result<Parsed, Diagnostics> {
-        self.task(crate::languages::language::REPRINT, &[])?.runner(Default::default())?.parse(&self.source)
+        self.parse_within(&Job::default())
+    }
+
+    fn parse_within(&self, job: &Job) -> Result<Parsed, Diagnostics> {
+        let task = self.task(crate::languages::language::REPRINT, &[])?;
+        let mut runner = task.runner(self.settings(job, None).0)?;
+        runner.start_clock();
+        runner.parse(&self.source)
     }
 
     pub(super) fn check_program(&self, language: &Language, job: &Job) -> Vec<Diagnostic> {
-        let parsed = match self.parse() {
+        let parsed = match self.parse_within(job) {
             Ok(parsed) => parsed,
             Err(errors) => return errors.0,
         };

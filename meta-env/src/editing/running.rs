@@ -2,14 +2,14 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use meta_env_asf::{Console, Engine, Event, Files, Limits, Settings, Step, Tracer, Verdict};
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 
 use super::{Document, lock};
 use crate::languages::language::REPRINT;
-use crate::{Outcome, Task};
+use crate::{Outcome, Reader, Task, system};
 
 /// The name of a term that is typed in, in messages.
 pub(super) const TERM: &str = "<term>";
@@ -59,10 +59,14 @@ pub struct Offer {
 }
 
 impl Document {
-    fn settings(&self, job: &Job, steps: Option<u64>) -> (Settings, Console) {
+    pub(super) fn settings(&self, job: &Job, steps: Option<u64>) -> (Settings, Console) {
         let console = Console::with_input(&job.input);
         let settings = Settings {
-            limits: Limits { time: Some(job.time), steps, ..Limits::default() },
+            limits: Limits {
+                time: Some(job.time),
+                steps,
+                memory: system::memory_limit(None, 1).min(Limits::default().memory),
+            },
             files: Files::Within { folder: self.session.root().to_owned(), may_write: job.may_write },
             console: Some(console.clone()),
             interrupt: Some(job.interrupt.clone()),
@@ -103,11 +107,17 @@ impl Document {
         self.reduce_with(term, job, None)
     }
 
+    pub(super) fn term_reader(&self, job: &Job) -> Result<Reader, Diagnostics> {
+        let mut reader = self.module()?.term_reader(None)?;
+        reader.set_budget(self.settings(job, None).0.parsing_budget(Instant::now()));
+        Ok(reader)
+    }
+
     fn reduce_with(&self, term: &str, job: &Job, tracer: Option<Tracer>) -> Run {
         let (settings, console) = self.settings(job, tracer.as_ref().map(|_| MOST_RECORDED_STEPS));
         let prepare = || -> Result<(Engine, _), Diagnostics> {
             let module = self.module()?;
-            Ok((module.engine(settings)?, module.term_reader(None)?.read(&Source::new(TERM, term))?))
+            Ok((module.engine(settings)?, self.term_reader(job)?.read(&Source::new(TERM, term))?))
         };
         let (mut engine, tree) = match prepare() {
             Ok(prepared) => prepared,

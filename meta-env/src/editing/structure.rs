@@ -124,7 +124,7 @@ impl Document {
 
     /// The same for a term of the module.
     pub fn tree_of_term(&self, term: &str, offset: usize) -> Result<Vec<TreeNode>, Diagnostics> {
-        let tree = self.module()?.term_reader(None)?.read(&Source::new(super::running::TERM, term))?;
+        let tree = self.term_reader(&super::Job::default())?.read(&Source::new(super::running::TERM, term))?;
         Ok(drawable(&Parsed::plain(tree), offset))
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
+use meta_env_asf::storage::{Expected, FileId, FileWriter, Version};
 use meta_env_sdf::modules::ModuleFiles;
 use meta_env_sdf::text::{Diagnostic, Diagnostics};
 use serde::{Deserialize, Serialize};
@@ -91,19 +92,26 @@ impl Bundle {
         Some(Bundle { bytes: rest.to_vec(), ..bundle })
     }
 
-    /// Writes the executable, all at once or not at all.
+    /// Writes the executable, all at once or not at all. It replaces no file but an empty one or another executable.
     pub fn write_executable(&self, target: &Path) -> Result<(), Diagnostic> {
-        let write = || -> io::Result<()> {
-            let mut program = File::open(std::env::current_exe()?)?;
-            let mut copy =
-                tempfile::NamedTempFile::new_in(crate::modules::or_current(target.parent().unwrap_or(target)))?;
-            io::copy(&mut program, &mut copy)?;
-            let bytes = [&postcard::to_stdvec(self).map_err(io::Error::other)?[..], &self.bytes].concat();
-            copy.write_all(&[&bytes, &(bytes.len() as u64).to_le_bytes()[..], MARK].concat())?;
-            copy.as_file().set_permissions(program.metadata()?.permissions())?;
-            copy.persist(target).map(drop).map_err(|fault| fault.error)
+        let unreadable = |error: io::Error| Diagnostic::error(format!("cannot read this program: {error}"));
+        let own_path = std::env::current_exe().map_err(unreadable)?;
+        let mut program = std::fs::read(&own_path).map_err(unreadable)?;
+        let expected = match target.is_file().then(|| std::fs::read(target)) {
+            None => Expected::NoFile,
+            Some(Ok(old)) if is_replaceable(&old, &program) && FileId::of(target) != FileId::of(&own_path) => {
+                Expected::Version(Version::of(&old))
+            }
+            Some(_) => {
+                let error =
+                    Diagnostic::error(format!("{} exists, and is no executable of a language", target.display()));
+                return Err(error.note("choose another name, or delete that file first"));
+            }
         };
-        write().map_err(|error| Diagnostic::error(format!("cannot write {}: {error}", target.display())))
+        let head = postcard::to_stdvec(self).map_err(|error| Diagnostic::error(error.to_string()))?;
+        let length = (head.len() + self.bytes.len()) as u64;
+        program.extend([&head, &self.bytes, &length.to_le_bytes()[..], MARK].concat());
+        Ok(FileWriter::new(target, expected).executable().write(&program)?)
     }
 
     /// A workspace that needs no files and no cache. Its memory is never given back.
@@ -118,4 +126,10 @@ impl Bundle {
         let workspace = Workspace::of_files(FOLDER, self.files.iter().map(place).collect(), cache);
         self.extensions.iter().try_fold(workspace, |so_far, module| so_far.extended_with(module))
     }
+}
+
+/// Whether `old` is empty, or starts as the executables of this system do. One that has been stripped has lost its mark.
+fn is_replaceable(old: &[u8], program: &[u8]) -> bool {
+    const MAGIC_LENGTH: usize = 4;
+    old.is_empty() || old.get(..MAGIC_LENGTH) == program.get(..MAGIC_LENGTH)
 }

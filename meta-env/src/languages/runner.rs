@@ -1,5 +1,6 @@
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Instant;
 
 use meta_env_asf::{Engine, Settings, Specification, Value};
 use meta_env_sdf::grammar::{Grammar, Start, SymbolId};
@@ -9,10 +10,10 @@ use meta_env_sdf::syntax::quote;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source, enumerate};
 use meta_env_sdf::tree::{Extent, Tree};
 
-use crate::languages::columns::{Columns, Deck};
+use crate::languages::columns::{Columns, Deck, Records, Ruler};
 use crate::languages::prepared::{Prepared, Request};
 use crate::languages::revision::{check_comments, revise, with_line_ends};
-use crate::modules::reader::furthest;
+use crate::modules::reader::{furthest, is_limit};
 use crate::{Action, Function, Language, Reader, ResultKind, Workspace};
 
 /// An action with its modules loaded and its parameters given. Threads can share it, each with a [`Runner`] of its own.
@@ -46,6 +47,7 @@ pub struct Runner<'a> {
     reader: Reader,
     parameter_readers: Vec<Reader>,
     engine: Option<Engine>,
+    settings: Settings,
     reports: Vec<Diagnostic>,
     /// Whether every new version of a program is parsed, and compared with its term, before it is handed out.
     pub always_reads_back: bool,
@@ -112,8 +114,9 @@ impl Task {
             engine: self
                 .specification
                 .as_ref()
-                .map(|specification| Engine::new(specification, settings))
+                .map(|specification| Engine::new(specification, settings.clone()))
                 .transpose()?,
+            settings,
         })
     }
 }
@@ -141,15 +144,52 @@ impl Action {
 }
 
 impl Runner<'_> {
+    /// The limits of the settings hold for all of it together: parsing, rewriting, printing and reading back.
     pub fn run(&mut self, program: &Arc<Source>) -> Result<Outcome, Diagnostics> {
+        let Some(records) = self.records(program)? else { return self.run_on_lines(program) };
+        Ok(match self.run_on_lines(&records.lines)? {
+            Outcome::Source(lines) => Outcome::Source(records.join(&lines)?),
+            other => other,
+        })
+    }
+
+    /// Whether `text` is a program of the task's language.
+    pub fn is_program(&mut self, text: &Arc<Source>) -> bool {
+        self.start_clock();
+        let lines = self.with_line_ends(text);
+        self.parse(&lines).is_ok()
+    }
+
+    /// The program with a line for each record, if it is a file of fixed-length records; else the program itself.
+    pub fn with_line_ends(&self, program: &Arc<Source>) -> Arc<Source> {
+        self.records(program).ok().flatten().map_or_else(|| program.clone(), |records| records.lines)
+    }
+
+    fn records(&self, program: &Arc<Source>) -> Result<Option<Records>, Diagnostic> {
+        self.task.columns.as_ref().map_or(Ok(None), |columns| Records::read(columns, program))
+    }
+
+    pub(crate) fn start_clock(&mut self) {
+        let start = Instant::now();
+        self.reader.set_budget(self.settings.parsing_budget(start));
+        if let Some(engine) = &mut self.engine {
+            engine.count_time_from(start);
+        }
+    }
+
+    fn run_on_lines(&mut self, program: &Arc<Source>) -> Result<Outcome, Diagnostics> {
+        self.start_clock();
         let Parsed { tree, deck } = self.parse(program)?;
-        self.engine.iter_mut().for_each(|engine| engine.write_output_in(program.encoding()));
+        if let Some(engine) = &mut self.engine {
+            engine.write_output_in(program.encoding());
+        }
         let outcome = self.carry_out(tree, deck.as_ref());
         let locate = |messages: Vec<Diagnostic>| match &deck {
             Some(deck) => messages.into_iter().map(|message| deck.locate(message)).collect(),
             None => messages,
         };
         self.reports = locate(self.engine.as_mut().map(Engine::take_reports).unwrap_or_default());
+        self.reports.extend(deck.as_ref().and_then(Deck::hidden_text));
         match outcome {
             Ok(Outcome::Messages(messages)) => Ok(Outcome::Messages(locate(messages))),
             outcome => outcome.map_err(|errors| Diagnostics(locate(errors.0))),
@@ -170,29 +210,44 @@ impl Runner<'_> {
     pub(crate) fn expected_after(&mut self, text: &str) -> (Arc<Grammar>, Vec<SymbolId>) {
         let start = Source::new("", text);
         let columns = self.task.columns.as_ref().filter(|columns| !columns.are_waived_by(&start));
-        let plain = columns.and_then(|columns| Deck::read(columns, &start).ok()).map_or(start, |deck| deck.text);
+        let plain = columns
+            .and_then(|columns| Deck::read(columns, Ruler::Characters, &start).ok())
+            .map_or(start, |deck| deck.text);
         (self.task.grammar.clone(), self.reader.expected_after(plain.text()))
     }
 
-    /// A program of a language with columns is read with them, and without if that fails or it says so.
+    /// A program of a language with columns is read with columns of bytes. If that fails it is read with columns of
+    /// characters, and then without any.
     pub(crate) fn parse(&mut self, program: &Arc<Source>) -> Result<Parsed, Diagnostics> {
         let Some(columns) = self.task.columns.as_ref().filter(|columns| !columns.are_waived_by(program)) else {
             return Ok(Parsed::plain(self.reader.read(program)?));
         };
-        let deck = Deck::read(columns, program);
+        let deck = Deck::read(columns, Ruler::Bytes(program.encoding()), program);
         if deck.as_ref().is_ok_and(Deck::looks_free)
             && let Ok(tree) = self.reader.read(program)
         {
             return Ok(Parsed::plain(tree));
         }
-        let errors = match deck {
-            Ok(deck) => match self.reader.read(&deck.text) {
-                Ok(tree) => return Ok(Parsed { tree, deck: Some(deck) }),
-                Err(errors) => Diagnostics(errors.0.into_iter().map(|error| deck.locate(error)).collect()),
-            },
-            Err(misfit) => misfit.into(),
+        let mut errors = match self.parse_deck(deck) {
+            Err(errors) if !is_limit(&errors) => errors,
+            outcome => return outcome,
         };
+        if program.text().chars().any(|character| !character.is_ascii() && program.encoding().code_units(character) > 1)
+        {
+            match self.parse_deck(Deck::read(columns, Ruler::Characters, program)) {
+                Ok(parsed) => return Ok(parsed),
+                Err(others) => errors = furthest(errors, others),
+            }
+        }
         self.reader.read(program).map(Parsed::plain).map_err(|others| furthest(errors, others))
+    }
+
+    fn parse_deck(&mut self, deck: Result<Deck, Diagnostic>) -> Result<Parsed, Diagnostics> {
+        let deck = deck?;
+        match self.reader.read(&deck.text) {
+            Ok(tree) => Ok(Parsed { tree, deck: Some(deck) }),
+            Err(errors) => Err(Diagnostics(errors.0.into_iter().map(|error| deck.locate(error)).collect())),
+        }
     }
 
     fn carry_out(&mut self, tree: Tree, deck: Option<&Deck>) -> Result<Outcome, Diagnostics> {
@@ -216,9 +271,9 @@ impl Runner<'_> {
                 let text = self.reader.new_version(&program, &normal, self.always_reads_back && deck.is_none())?;
                 let is_checked = self.always_reads_back && text != program.text();
                 let text = in_file(text);
-                if let Some(columns) = self.task.columns.as_ref().filter(|_| deck.is_some() && is_checked) {
+                if let Some((columns, deck)) = self.task.columns.as_ref().zip(deck).filter(|_| is_checked) {
                     let written = Source::new(format!("{} (new text)", program.name()), text.as_str());
-                    let read_back = Deck::read(columns, &written)?.text;
+                    let read_back = Deck::read(columns, deck.ruler(), &written)?.text;
                     normal.check_reading(&self.reader.read_new_text(&program, read_back.text())?)?;
                 }
                 Outcome::Source(text)

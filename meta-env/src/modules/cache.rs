@@ -8,18 +8,16 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, UNIX_EPOCH};
 
 use meta_env_asf::Equations;
+use meta_env_asf::storage::{Expected, FileWriter};
 use meta_env_sdf::reader::read_modules;
 use meta_env_sdf::syntax::Module;
 use meta_env_sdf::text::{Diagnostic, Source, with_sources};
 use xxhash_rust::xxh3::xxh3_128;
 
-/// What has not been written for this long is removed when a new build makes its folder.
-const KEPT_FOR: Duration = Duration::from_secs(7 * 24 * 60 * 60);
-const BUILD_PREFIX: &str = "build-";
-const UNPACKED: &str = "library";
+use super::eviction::{self, TEMPORARY_PREFIX, UNPACKED, build_name};
+
 /// An editor makes a new version of a module at every key, so the memory is emptied now and then.
 const MOST_IN_MEMORY: usize = 4000;
 /// SDF of fewer bytes is parsed as quickly as an entry is read.
@@ -83,20 +81,22 @@ impl Cache {
         if let Some(&bytes) = self.built_in.get(&key) {
             return Some(bytes.into());
         }
-        let mut bytes = std::fs::read(self.file(key)?).ok()?;
+        let file = self.file(key)?;
+        let mut bytes = std::fs::read(&file).ok()?;
+        eviction::note_use(&file);
         let (checksum, contents) = bytes.split_first_chunk()?;
         (u128::from_le_bytes(*checksum) == xxh3_128(contents)).then(|| bytes.split_off(size_of::<u128>()).into())
     }
 
+    /// An entry has its checksum and can be made again, so it needs none of the care of a [`FileWriter`].
     pub fn keep(&self, key: u128, contents: &[u8]) {
         let write = |folder: &PathBuf| {
-            if !folder.is_dir() {
-                std::fs::create_dir_all(folder).ok()?;
-                remove_old_builds(folder.parent()?);
-            }
-            let mut file = tempfile::NamedTempFile::new_in(folder).ok()?;
+            std::fs::create_dir_all(folder).ok()?;
+            let mut file = tempfile::NamedTempFile::with_prefix_in(TEMPORARY_PREFIX, folder).ok()?;
             file.write_all(&[&xxh3_128(contents).to_le_bytes()[..], contents].concat()).ok()?;
-            file.persist(self.file(key)?).ok()
+            file.persist(self.file(key)?).ok()?;
+            eviction::note_growth(folder, contents.len());
+            Some(())
         };
         self.folder.as_ref().filter(|_| !self.is_read_only).and_then(write);
     }
@@ -144,7 +144,7 @@ impl Cache {
     pub fn unpack(&self, path: &Path, text: &str) -> Option<PathBuf> {
         let copy = self.folder.as_ref()?.join(UNPACKED).join(path);
         if !copy.is_file() {
-            std::fs::create_dir_all(copy.parent()?).and_then(|()| std::fs::write(&copy, text)).ok()?;
+            FileWriter::new(&copy, Expected::Anything).with_folders().write(text.as_bytes()).ok()?;
             let mut permissions = copy.metadata().ok()?.permissions();
             permissions.set_readonly(true);
             std::fs::set_permissions(&copy, permissions).ok()?;
@@ -155,21 +155,5 @@ impl Cache {
     /// The path in the library of such a copy.
     pub fn packed<'a>(&self, copy: &'a Path) -> Option<&'a Path> {
         copy.strip_prefix(self.folder.as_ref()?.join(UNPACKED).canonicalize().ok()?).ok()
-    }
-}
-
-fn build_name() -> Option<String> {
-    let program = std::env::current_exe().and_then(std::fs::metadata).ok()?;
-    let changed = program.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
-    Some(format!("{BUILD_PREFIX}{}-{:x}-{:x}", env!("CARGO_PKG_VERSION"), program.len(), changed.as_nanos()))
-}
-
-fn remove_old_builds(root: &Path) {
-    for entry in std::fs::read_dir(root).into_iter().flatten().flatten() {
-        let age =
-            entry.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|changed| changed.elapsed().ok());
-        if entry.file_name().to_string_lossy().starts_with(BUILD_PREFIX) && age.is_some_and(|age| age > KEPT_FOR) {
-            let _ = std::fs::remove_dir_all(entry.path());
-        }
     }
 }

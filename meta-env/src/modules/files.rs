@@ -7,7 +7,7 @@ use meta_env_sdf::modules::{Finder, ModuleFiles};
 use meta_env_sdf::reader::read_modules;
 use meta_env_sdf::text::{Diagnostic, Source};
 
-use super::Workspace;
+use super::{Walk, Workspace};
 
 /// What stands before the name of a built-in file, in messages and in paths.
 pub const LIBRARY: &str = "<library>/";
@@ -58,15 +58,9 @@ impl Workspace {
     }
 }
 
-/// The files in `folder`, without hidden ones and what other tools have built.
-pub(crate) fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    let is_own = |entry: &walkdir::DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0
-            || !(name.starts_with('.') || name == "node_modules" || entry.path().join("CACHEDIR.TAG").exists())
-    };
-    let entries = walkdir::WalkDir::new(or_current(folder)).sort_by_file_name().into_iter().filter_entry(is_own);
-    entries.take(MOST_FILES).flatten().filter(|entry| !entry.file_type().is_dir()).map(walkdir::DirEntry::into_path)
+/// The user's files in `folder`, as far as they can be read.
+pub(crate) fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    Walk::new(folder).with_links().files_among(MOST_FILES).flatten()
 }
 
 pub(crate) fn is_built_in(path: &Path) -> bool {

@@ -3,8 +3,8 @@ use std::sync::Arc;
 use meta_env_asf::{Normal, Printed, Style};
 use meta_env_sdf::format::read_asfix;
 use meta_env_sdf::grammar::{Grammar, Start, SymbolId};
-use meta_env_sdf::parser::Parser;
-use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
+use meta_env_sdf::parser::{Budget, Parser};
+use meta_env_sdf::text::{Diagnostic, Diagnostics, Severity, Source};
 use meta_env_sdf::tree::{Extent, Tree};
 
 /// Parses texts as some sorts of a module. It gets faster with use, so keep it for the next text.
@@ -22,15 +22,22 @@ pub struct Reader {
     /// Whether to try every sort if the start symbols do not fit, and the parser for that once it has been needed.
     fallback: Option<Option<Parser>>,
     smallest_sort_wins: Option<Extent>,
+    budget: Budget,
 }
 
 impl Reader {
     pub(crate) fn new(grammar: &Arc<Grammar>, starts: &[Start], smallest_sort_wins: Option<Extent>) -> Reader {
-        Reader { parser: Parser::new(grammar, starts), fallback: None, smallest_sort_wins }
+        Reader { parser: Parser::new(grammar, starts), fallback: None, smallest_sort_wins, budget: Budget::default() }
     }
 
     pub(crate) fn falling_back_on_any_sort(self) -> Reader {
         Reader { fallback: Some(None), ..self }
+    }
+
+    /// Bounds the memory and the time of each later parse. See [`Settings::parsing_budget`](crate::Settings::parsing_budget).
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.parser.set_budget(budget.clone());
+        self.budget = budget;
     }
 
     /// The tree of `source`, with any ambiguities still in it: see [`Tree::unambiguous`].
@@ -40,9 +47,11 @@ impl Reader {
             None => self.parser.parse_text(&text)?,
             Some(fallback) => match self.parser.parse_text(&text) {
                 Ok(tree) => tree,
+                Err(errors) if is_limit(&errors) => return Err(errors),
                 Err(errors) => {
                     let grammar = self.parser.grammar();
                     let any_sort = fallback.get_or_insert_with(|| Parser::new(grammar, &grammar.starts_of_any_sort()));
+                    any_sort.set_budget(self.budget.clone());
                     any_sort.parse_text(&text).map_err(|others| furthest(errors, others))?
                 }
             },
@@ -71,7 +80,8 @@ impl Reader {
         let source = Source::new(format!("{} (new text)", program.name()), text);
         self.read(&source).and_then(|tree| Ok(tree.unambiguous()?)).map_err(|Diagnostics(errors)| {
             let explain = |error: Diagnostic| {
-                error.note(format!("the result does not parse, so {} is left as it is", program.name()))
+                let reason = if error.severity == Severity::Limit { "could not be checked" } else { "does not parse" };
+                error.note(format!("the result {reason}, so {} is left as it is", program.name()))
             };
             Diagnostics(errors.into_iter().take(1).map(explain).collect())
         })
@@ -87,8 +97,12 @@ impl Reader {
     }
 }
 
+pub(crate) fn is_limit(errors: &Diagnostics) -> bool {
+    errors.0.iter().any(|error| error.severity == Severity::Limit)
+}
+
 /// Of two ways to read one text, the errors of the one that came further; else those of the first.
 pub(crate) fn furthest(first: Diagnostics, second: Diagnostics) -> Diagnostics {
     let reach = |errors: &Diagnostics| Some(errors.0.first()?.place()?.range.start);
-    if reach(&second) > reach(&first) { second } else { first }
+    if is_limit(&second) || reach(&second) > reach(&first) { second } else { first }
 }

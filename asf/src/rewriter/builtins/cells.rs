@@ -19,9 +19,10 @@ pub(super) struct Cells {
 
 impl Machine {
     #[inline]
-    pub(super) fn read_cell(&mut self, base: usize) -> Outcome {
-        let heap = &self.heap;
+    pub(super) fn read_cell(&mut self, cons: ConsId, base: usize) -> Outcome {
+        let (heap, algebra) = (&self.heap, &self.specification.algebra);
         let content = heap.roots_from(base).next().and_then(|cell| heap.content(*cell.children().first()?));
+        let content = content.filter(|&content| algebra.admits(algebra.result(cons), heap.constructor(content)));
         heap.leave(base, content.unwrap_or(Term::absent()));
         Ok(())
     }
@@ -32,6 +33,9 @@ impl Machine {
         let (heap, algebra) = (&self.heap, &self.specification.algebra);
         let cell = heap.roots_from(base).next().and_then(|cell| cell.children().first());
         let content = heap.roots_from(base).nth(1);
+        // A swap that could not give the old content must decline before it has any effect.
+        let can_give = |old: Term| algebra.admits(algebra.result(cons), heap.constructor(old));
+        let cell = cell.filter(|&&cell| builtin != Builtin::CellSwap || heap.content(cell).is_some_and(can_give));
         let old = cell.zip(content).and_then(|(&cell, content)| heap.replace_content(cell, content));
         let result = match (old, self.world.cells.done) {
             (Some(old), _) if builtin == Builtin::CellSwap => old,
@@ -39,7 +43,7 @@ impl Machine {
                 heap.node(done, Origin::NONE, std::iter::empty())
             }
             (Some(_), _) => {
-                self.world.cells.done = algebra.production_named(algebra.result(cons), "done", 0);
+                self.world.cells.done = algebra.constructor_named(algebra.result(cons), "done", 0);
                 return self.leave_made(Some(Made::done()), algebra.result(cons), base);
             }
             (None, _) => Term::absent(),

@@ -7,11 +7,13 @@ use std::sync::Arc;
 use meta_env_sdf::format::Format;
 use meta_env_sdf::text::{Diagnostic, Source};
 
+use super::disk::Disk;
 use super::strings::string;
-use super::{Builtin, Made, World};
+use super::{Builtin, Made};
 use crate::heap::Term;
 use crate::rewriter::machine::{Machine, Outcome};
 use crate::rewriter::printer::{self, Style};
+use crate::storage::{WriteError, WriteFault};
 
 pub(super) enum Request {
     Read(PathBuf),
@@ -55,26 +57,27 @@ pub(super) fn request(machine: &Machine, builtin: Builtin, arguments: &[Term]) -
 const NO_STATUS: u32 = 127;
 
 impl Request {
-    pub(super) fn carry_out(self, world: &mut World) -> Made {
+    pub(super) fn carry_out(self, disk: &mut Disk) -> Made {
         let read = |source: Result<Arc<Source>, Diagnostic>| match source {
             Ok(source) => Made::Named("read", vec![Made::Token(source.text().to_owned())]),
             Err(error) => Made::failure("read-error", &[error]),
         };
+        if let Request::Execute(_) | Request::ReadFromCommand(_) = self {
+            disk.hand_over();
+        }
         match self {
-            Request::Read(path) => read(world.read(path)),
-            Request::Write(path, text) => {
-                let unwritable =
-                    |error: std::io::Error| Diagnostic::error(format!("cannot write {}: {error}", path.display()));
-                let bytes = world.encodings.get(&path).copied().unwrap_or_default().encode(text);
-                match bytes.and_then(|bytes| std::fs::write(&path, bytes).map_err(unwritable)) {
-                    Ok(()) => Made::Named("written", Vec::new()),
-                    Err(error) => Made::failure("write-error", &[error]),
-                }
-            }
+            Request::Read(path) => read(disk.read(&path)),
+            Request::Write(path, text) => match disk.write(&path, text) {
+                Ok(()) => Made::Named("written", Vec::new()),
+                Err(error) => Made::failure("write-error", &[error]),
+            },
             Request::Exists(path) => Made::truth(path.exists()),
-            Request::Delete(path) => match std::fs::remove_file(&path) {
+            Request::Delete(path) => match disk.delete(&path) {
                 Ok(()) => Made::done(),
-                Err(error) => super::ports::failed(format!("cannot delete {}: {error}", path.display())),
+                Err(WriteError { fault: WriteFault::System(error), .. }) => {
+                    super::ports::failed(format!("cannot delete {}: {error}", path.display()))
+                }
+                Err(error) => super::ports::failed(error),
             },
             Request::Execute(line) => {
                 let status = shell(&line).status().ok().and_then(|status| status.code());
@@ -86,14 +89,6 @@ impl Request {
                 Err(error) => Err(Diagnostic::error(format!("cannot run {line}: {error}"))),
             }),
         }
-    }
-}
-
-impl World {
-    pub(super) fn read(&mut self, path: PathBuf) -> Result<Arc<Source>, Diagnostic> {
-        let source = Source::read(&path, None)?;
-        self.encodings.insert(path, source.encoding());
-        Ok(source)
     }
 }
 

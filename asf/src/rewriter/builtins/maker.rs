@@ -13,6 +13,8 @@ use crate::specification::{Algebra, ConsId};
 /// Injections with a node are looked through to this depth.
 const MAX_INJECTIONS: usize = 4;
 
+/// What a short token takes, with its injections and its slot in a list.
+const BYTES_PER_ELEMENT: usize = 24 + 16 * MAX_INJECTIONS;
 /// A sort that has this string is taken to have all, which saves parsing each.
 const AWKWARD: &str = "a \"\\\n\t\0é";
 /// The name under which the constructor of a sort's strings is remembered.
@@ -106,6 +108,7 @@ impl<'a> Maker<'a> {
             let cons = algebra.of_production(id);
             let holds_list = |inner| matches!(made, Made::List(_)) && algebra.element_of(inner).is_some();
             if let &[inner] = algebra.arguments(cons)
+                && algebra.admits(sort, cons)
                 && (algebra.grammar.injected(id).is_some() || holds_list(inner))
                 && let Some(term) = self.make_within(made, inner, depth - 1)?
             {
@@ -117,7 +120,7 @@ impl<'a> Maker<'a> {
 
     fn make_directly(&mut self, made: &Made, sort: SymbolId) -> Attempt<'a> {
         let (algebra, heap) = (self.algebra, self.heap);
-        let fits = |cons: ConsId| algebra.is_below(algebra.result(cons), sort);
+        let fits = |cons: ConsId| algebra.admits(sort, cons);
         match made {
             Made::Root(index) => Ok(Some(heap.root(*index)).filter(|&term| fits(heap.constructor(term)))),
             Made::Integer(value) if value.sign() == Sign::Minus => self.named(sort, "-", &[Made::Integer(-value)]),
@@ -152,6 +155,7 @@ impl<'a> Maker<'a> {
                 else {
                     return Ok(None);
                 };
+                heap.afford(elements.len().saturating_mul(BYTES_PER_ELEMENT))?;
                 let Some(elements) = self.make_all(elements.iter().zip(std::iter::repeat(element)))? else {
                     return Ok(None);
                 };
@@ -174,7 +178,7 @@ impl<'a> Maker<'a> {
 
     fn named(&mut self, sort: SymbolId, name: &'static str, arguments: &[Made]) -> Attempt<'a> {
         let algebra = self.algebra;
-        let find = || algebra.below(sort).iter().find_map(|&low| algebra.production_named(low, name, arguments.len()));
+        let find = || algebra.below(sort).iter().find_map(|&low| algebra.constructor_named(low, name, arguments.len()));
         let Some(cons) = *self.names.entry((sort, name, arguments.len())).or_insert_with(find) else { return Ok(None) };
         let children = self.make_all(arguments.iter().zip(algebra.arguments(cons).iter().copied()))?;
         Ok(children.map(|children| self.heap.node(cons, Origin::NONE, children.into_iter())))

@@ -5,6 +5,7 @@
 //! the function's equations are tried.
 
 mod cells;
+mod disk;
 mod files;
 mod integers;
 mod lists;
@@ -15,7 +16,6 @@ mod strings;
 mod terms;
 
 use std::hash::{BuildHasher, RandomState};
-use std::path::PathBuf;
 
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::parser::Parser;
@@ -37,8 +37,7 @@ pub(crate) struct World {
     cells: cells::Cells,
     ports: ports::Ports,
     next_id: u64,
-    /// A file that is written goes back in the encoding in which it was read.
-    encodings: FxHashMap<PathBuf, Encoding>,
+    disk: disk::Disk,
     parsers: FxHashMap<SymbolId, Parser>,
     names: maker::Names,
     ranks: std::cell::OnceCell<Vec<terms::Rank>>,
@@ -53,16 +52,16 @@ impl World {
         self.next_id = 0;
         self.cells = cells::Cells::default();
         self.reports.clear();
-        self.encodings.clear();
     }
 
     /// Fails if what was written to a file cannot be stored.
     pub fn close_ports(&mut self) -> Result<(), Diagnostic> {
-        self.ports.close_all()
+        let closed = self.ports.close_all();
+        self.disk.close_all().and(closed).map_err(Diagnostic::error)
     }
 
     pub fn write_output_in(&mut self, encoding: Encoding) {
-        self.ports.encoding = encoding;
+        self.ports.encoding = encoding.continued();
     }
 
     pub fn bytes(&self) -> usize {
@@ -74,7 +73,7 @@ impl Machine {
     #[inline]
     pub(crate) fn run_builtin(&mut self, builtin: Builtin, cons: ConsId, base: usize) -> Outcome {
         match builtin {
-            Builtin::CellGet => self.read_cell(base),
+            Builtin::CellGet => self.read_cell(cons, base),
             Builtin::CellSet | Builtin::CellSwap => self.write_cell(builtin, cons, base),
             _ => self.describe_and_make(builtin, cons, base),
         }
@@ -123,7 +122,7 @@ impl Machine {
                 let request = ports::request(self, builtin, &arguments)
                     .map(|request| request.admitted(&self.settings.files))
                     .transpose()?;
-                request.map(|request| self.world.ports.carry_out(request)).transpose()?
+                request.map(|request| self.world.ports.carry_out(request, &mut self.world.disk)).transpose()?
             }
             TermLess | TermHash | TermLocation | TermIsBracketed | GetAnnotation | Unparse => {
                 terms::inspect(self, builtin, &arguments)?
@@ -136,7 +135,7 @@ impl Machine {
             Unknown => return Err(self.lacking(cons).into()),
             _ => {
                 let request = files::request(self, builtin, &arguments)?;
-                request.map(|request| request.carry_out(&mut self.world))
+                request.map(|request| request.carry_out(&mut self.world.disk))
             }
         };
         drop(arguments);

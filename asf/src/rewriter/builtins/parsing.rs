@@ -3,7 +3,7 @@
 use meta_env_sdf::format::read_asfix;
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::parser::Parser;
-use meta_env_sdf::text::{Diagnostics, Source};
+use meta_env_sdf::text::{Diagnostics, Severity, Source};
 use meta_env_sdf::tree::Tree;
 
 use super::strings::string;
@@ -15,7 +15,7 @@ impl Machine {
     pub(super) fn parse(&mut self, builtin: Builtin, result: SymbolId, base: usize) -> Outcome {
         let specification = self.specification.clone();
         let algebra = &specification.algebra;
-        let success = algebra.below(result).iter().find_map(|&sort| algebra.production_named(sort, "parse-tree", 4));
+        let success = algebra.below(result).iter().find_map(|&sort| algebra.constructor_named(sort, "parse-tree", 4));
         let sort = success.and_then(|cons| algebra.grammar.arguments(algebra.production(cons)?).nth(1));
         let text = self.heap.roots_from(base).last().and_then(|argument| match builtin {
             Builtin::ParseBytes => self.core(argument).text().map(|text| text.into_owned()),
@@ -23,6 +23,10 @@ impl Machine {
         });
         let (Some((_, sort)), Some(text)) = (sort, text) else { return self.leave_made(None, result, base) };
         let made = match self.read_tree(builtin, sort, text) {
+            // A limit is no fault of the text, and equations that took it for one would give a wrong result.
+            Err(Diagnostics(mut errors)) if errors.first().is_some_and(|error| error.severity == Severity::Limit) => {
+                return Err(errors.swap_remove(0).into());
+            }
             Err(errors) => Made::failure("parse-error", &errors.0),
             Ok(mut tree) => {
                 tree.trim_nodes();
@@ -42,18 +46,18 @@ impl Machine {
         let source = if builtin == Builtin::ParseBytes {
             Source::new("<bytes>", text)
         } else {
-            self.world.read(self.settings.files.admit(&text, false)?)?
+            self.world.disk.read(&self.settings.files.admit(&text, false)?)?
         };
         let (visible, whole) = (self.specification.grammar(), self.specification.whole_grammar());
         let tree = if builtin == Builtin::ReadTerm {
             read_asfix(&source, whole)?
         } else {
             let (grammar, start) = visible.symbol_id(&whole[sort]).map_or((whole, sort), |start| (visible, start));
-            self.world
-                .parsers
-                .entry(sort)
-                .or_insert_with(|| Parser::new(grammar, &[grammar.start(start)]))
-                .parse(&source.whole())?
+            let budget = self.parsing_budget();
+            let parser =
+                self.world.parsers.entry(sort).or_insert_with(|| Parser::new(grammar, &[grammar.start(start)]));
+            parser.set_budget(budget);
+            parser.parse(&source.whole())?
         };
         self.check_loadable(&tree)?;
         Ok(tree)

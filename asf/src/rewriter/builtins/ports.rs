@@ -1,12 +1,13 @@
 //! Streams that are read and written piece by piece. A port is `port(number)`.
 
 use std::collections::VecDeque;
-use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Write};
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 
 use meta_env_sdf::text::{Diagnostic, Encoding};
 use rustc_hash::FxHashMap;
 
+use super::disk::Disk;
 use super::integers::index;
 use super::strings::string;
 use super::{Builtin, Made};
@@ -19,7 +20,7 @@ const STANDARD_ERROR: usize = 2;
 
 enum Port {
     Reading(Input),
-    Writing { name: String, file: BufWriter<File> },
+
     Buffer(String),
 }
 
@@ -37,6 +38,8 @@ pub(super) struct Ports {
     console: Option<Console>,
     /// Of standard output.
     pub encoding: Encoding,
+    /// Why some of standard output was lost. Equations may ignore that, but the run must not succeed.
+    lost_output: Option<String>,
 }
 
 pub(super) enum Request {
@@ -90,51 +93,60 @@ impl Ports {
         Ports { console, ..Ports::default() }
     }
 
-    pub fn carry_out(&mut self, request: Request) -> Outcome<Made> {
+    pub fn carry_out(&mut self, request: Request, disk: &mut Disk) -> Outcome<Made> {
         let reading = |source: Box<dyn BufRead + Send>| Port::Reading(Input::of(Some(source)));
         Ok(match request {
-            Request::OpenInput(name) => match File::open(&name).and_then(no_folder) {
+            Request::OpenInput(name) => match disk.open_input(name.as_ref()) {
                 Ok(file) => self.add(reading(Box::new(BufReader::new(file)))),
                 Err(error) => failed(format!("cannot read {name}: {error}")),
             },
-            Request::OpenOutput { name, appends } => {
-                match OpenOptions::new().create(true).write(true).append(appends).truncate(!appends).open(&name) {
-                    Ok(file) => self.add(Port::Writing { name, file: BufWriter::new(file) }),
-                    Err(error) => failed(format!("cannot write {name}: {error}")),
-                }
-            }
+            Request::OpenOutput { name, appends } => match disk.open_output(self.next_number(), name.into(), appends) {
+                Ok(()) => self.take_number(),
+                Err(reason) => failed(reason),
+            },
             Request::OpenText(text) => self.add(reading(Box::new(io::Cursor::new(text)))),
             Request::OpenBuffer => self.add(Port::Buffer(String::new())),
             Request::Contents(port) => match self.open.get(&port) {
                 Some(Port::Buffer(text)) => Made::string(text),
                 _ => failed("the port is no open buffer"),
             },
-            Request::Write(port, text) => self.write(port, text)?,
+            Request::Write(port, text) => match disk.write_to(port, &text) {
+                Some(written) => written.map_or_else(failed, |()| Made::done()),
+                None => self.write(port, text)?,
+            },
             Request::Read(port, unit) => self.read(port, unit),
             Request::Close(port) if port <= STANDARD_ERROR => Made::done(),
-            Request::Close(port) => match self.open.remove(&port).map(|mut port| port.flush()) {
-                Some(Err(reason)) => failed(reason),
-                _ => Made::done(),
-            },
+            Request::Close(port) => {
+                self.open.remove(&port);
+                disk.close(port).map_or_else(failed, |()| Made::done())
+            }
         })
     }
 
     /// Closes every port but standard input, whose pending text belongs to the next reader.
-    pub fn close_all(&mut self) -> Result<(), Diagnostic> {
-        let flushed = self.open.values_mut().map(Port::flush).fold(Ok(()), Result::and);
+    pub fn close_all(&mut self) -> Result<(), String> {
         self.open.retain(|&number, _| number == STANDARD_INPUT);
         self.opened = 0;
-        flushed.map_err(Diagnostic::error)
+        self.lost_output.take().map_or(Ok(()), Err)
     }
 
     pub fn bytes(&self) -> usize {
         self.open.values().map(|port| if let Port::Buffer(text) = port { text.capacity() } else { 0 }).sum()
     }
 
-    fn add(&mut self, port: Port) -> Made {
+    fn next_number(&self) -> usize {
+        STANDARD_ERROR + self.opened + 1
+    }
+
+    fn take_number(&mut self) -> Made {
+        let port = Made::Named("port", vec![Made::Integer(self.next_number().into())]);
         self.opened += 1;
-        self.open.insert(STANDARD_ERROR + self.opened, port);
-        Made::Named("port", vec![Made::Integer((STANDARD_ERROR + self.opened).into())])
+        port
+    }
+
+    fn add(&mut self, port: Port) -> Made {
+        self.open.insert(self.next_number(), port);
+        self.take_number()
     }
 
     fn write(&mut self, port: usize, text: String) -> Outcome<Made> {
@@ -144,15 +156,19 @@ impl Ports {
         let written = match (port, self.open.get_mut(&port)) {
             (STANDARD_OUTPUT, _) => {
                 let bytes = self.encoding.encode(text.clone()).unwrap_or(text.into_bytes());
-                self.encoding = self.encoding.continued();
+
                 let mut out = io::stdout().lock();
                 match out.write_all(&bytes).and_then(|()| out.flush()) {
                     Err(error) if error.kind() == ErrorKind::BrokenPipe => return Err(Stop::Unheard),
-                    outcome => outcome,
+                    Err(error) => {
+                        self.lost_output = Some(format!("cannot write the output: {error}"));
+                        Err(error)
+                    }
+                    Ok(()) => Ok(()),
                 }
             }
             (STANDARD_ERROR, _) => io::stderr().write_all(text.as_bytes()),
-            (_, Some(Port::Writing { file, .. })) => file.write_all(text.as_bytes()),
+
             (_, Some(Port::Buffer(buffer))) => {
                 buffer.push_str(&text);
                 Ok(())
@@ -181,19 +197,6 @@ impl Ports {
                 input.pending.drain(..usize::from(unit == Builtin::PortReadChar));
                 Made::string(&first.to_string())
             }
-        }
-    }
-}
-
-fn no_folder(file: File) -> io::Result<File> {
-    if file.metadata()?.is_dir() { Err(ErrorKind::IsADirectory.into()) } else { Ok(file) }
-}
-
-impl Port {
-    fn flush(&mut self) -> Result<(), String> {
-        match self {
-            Port::Writing { name, file } => file.flush().map_err(|error| format!("cannot write {name}: {error}")),
-            _ => Ok(()),
         }
     }
 }

@@ -1,16 +1,18 @@
 //! What equations may reach outside the engine.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use meta_env_sdf::text::Diagnostic;
+
+use crate::storage::{confine, confine_writing};
 
 /// The files that equations may use.
 #[derive(Clone, Debug, Default)]
 pub enum Files {
     #[default]
     Anywhere,
-    /// Those in this folder, from which relative paths then start.
+    /// Those in this folder, from which relative paths then start. Hidden ones are never written.
     Within { folder: PathBuf, may_write: bool },
 }
 
@@ -21,22 +23,17 @@ impl Files {
             Files::Within { may_write: false, .. } if writes => {
                 Err(Diagnostic::error(format!("the equations want to change {name}, which they may not do here")))
             }
-            Files::Within { folder, .. } => confine(folder, Path::new(name))
-                .ok_or_else(|| Diagnostic::error(format!("{name} lies outside {}", folder.display()))),
+            Files::Within { folder, .. } => match confine(folder, name.as_ref()) {
+                None => Err(Diagnostic::error(format!("{name} lies outside {}", folder.display()))),
+                Some(_) if writes => confine_writing(folder, name.as_ref()).ok_or_else(|| {
+                    Diagnostic::error(format!(
+                        "the equations want to change {name}, and may not change hidden files here"
+                    ))
+                }),
+                Some(path) => Ok(path),
+            },
         }
     }
-}
-
-/// Where `path`, taken from `folder`, really leads; unless that is outside the folder. It need not exist yet.
-pub fn confine(folder: &Path, path: &Path) -> Option<PathBuf> {
-    let folder = folder.canonicalize().ok()?;
-    let whole = folder.join(path);
-    // A link that leads nowhere exists too, and then cannot be resolved.
-    let existing = whole.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok())?;
-    let rest = whole.strip_prefix(existing).ok()?;
-    let mut real = existing.canonicalize().ok()?;
-    real.extend(rest);
-    (real.starts_with(&folder) && rest.components().all(|part| matches!(part, Component::Normal(_)))).then_some(real)
 }
 
 /// Stands in for standard input, output and error. Its clones share what has been written.

@@ -17,6 +17,11 @@ impl Machine {
             return self.interpret_observed(function, base);
         }
         loop {
+            debug_assert!(
+                self.functions
+                    .production(function, &self.specification)
+                    .is_none_or(|cons| self.are_arguments_of(cons, base))
+            );
             let program = if self.native.has(function) { None } else { self.warm_up(function)? };
             let Some(program) = program else { return self.call_native(function, base) };
             (program.arity..program.registers).for_each(|_| self.heap.push(Term::absent()));
@@ -52,7 +57,10 @@ impl Machine {
             Instruction::Add { to, left, right } => {
                 set(to, Term::of_small(get(left).small().unwrap_or(0) + get(right).small().unwrap_or(0)))
             }
-            Instruction::Build { to, header, children } => set(to, heap.build(*header, children.iter().map(get))),
+            Instruction::Build { to, header, children } => {
+                debug_assert!(self.fit(header.constructor(), children.iter().map(get)));
+                set(to, heap.build(*header, children.iter().map(get)))
+            }
             Instruction::Small { to, operator, left, right, otherwise } => {
                 match calculate(heap, *operator, get(left), get(right)) {
                     Some(result) => set(to, result),

@@ -3,9 +3,11 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use meta_env_sdf::text::{Diagnostic, Severity};
+use meta_env_sdf::parser::Budget;
+use meta_env_sdf::text::{Diagnostic, Place, Severity};
 
-use super::{Machine, Outcome, Stop};
+use super::{Machine, Outcome, Settings, Stop};
+use crate::heap::{View, fit_into_address_space, free_address_space};
 use crate::specification::RuleId;
 
 /// Steps between two looks at the clock.
@@ -36,13 +38,34 @@ impl Limits {
         self.memory.saturating_add(2 * STACK_RESERVE)
     }
 
+    /// These limits, with the memory lowered if this many engines could not reserve it at once, as under `ulimit -v`.
+    pub fn within_address_space(self, engines: usize) -> Limits {
+        Limits { memory: fit_into_address_space(self.memory, engines), ..self }
+    }
+
     pub(super) fn is_metered(&self) -> bool {
         self.steps.is_some() || self.time.is_some()
     }
 }
 
+impl Settings {
+    /// The same limits for a parser, with the time counted from `start`.
+    pub fn parsing_budget(&self, start: Instant) -> Budget {
+        let mut budget = Budget::default();
+        budget.memory = Some(self.limits.memory);
+        budget.time = self.limits.time.map(|time| (start, time));
+        budget.interrupt = self.interrupt.clone();
+        budget
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Meter {
+    /// When the work began that the next run is part of.
+    pub early_start: Option<Instant>,
+    start: Option<Instant>,
+    /// Where the input was being worked on when the machine stopped.
+    reached: Option<Place>,
     /// The steps that have not yet been handed to the running code.
     steps_in_reserve: u64,
     deadline: Option<Instant>,
@@ -86,15 +109,59 @@ pub(crate) fn on_deep_stack<T: Send>(
 impl Machine {
     fn start_meter(&mut self, stack_size: usize) {
         let Limits { steps, time, .. } = self.settings.limits;
-        let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        self.meter =
-            Meter { steps_in_reserve: steps.unwrap_or(u64::MAX), deadline, stack_start: stack_pointer(), stack_size };
+        let start = self.meter.early_start.unwrap_or_else(Instant::now);
+        self.meter = Meter {
+            early_start: None,
+            start: Some(start),
+            reached: None,
+            steps_in_reserve: steps.unwrap_or(u64::MAX),
+            deadline: time.and_then(|time| start.checked_add(time)),
+            stack_start: stack_pointer(),
+            stack_size,
+        };
         let registers = &self.heap.registers;
         registers.stack_limit.set(stack_pointer() - STACK_STEP);
         registers.roots_limit.set(self.heap.root_address(self.heap.depth()) + STACK_STEP);
         registers.steps_left.set(0);
         registers.rounds_left.set(0);
         registers.blamed.set(0);
+    }
+
+    /// For a parse in the middle of a run.
+    pub(crate) fn parsing_budget(&self) -> Budget {
+        let mut budget = self.settings.parsing_budget(self.meter.start.unwrap_or_else(Instant::now));
+        budget.memory = Some(self.heap.memory_limit());
+        budget
+    }
+
+    /// Keeps the place in the input before the frames that tell it are left.
+    #[cold]
+    pub(crate) fn note_place_reached(&mut self) {
+        if self.meter.reached.is_none() {
+            self.meter.reached = self.place_reached();
+        }
+    }
+
+    /// The part of the input that the innermost calls hold. Tokens do not count, since tables keep them from anywhere.
+    fn place_reached(&self) -> Option<Place> {
+        const MOST_ROOTS: usize = 4096;
+        const MOST_CELLS_PER_ROOT: usize = 32;
+        for root in (0..self.heap.depth()).rev().take(MOST_ROOTS) {
+            let mut to_visit = std::collections::VecDeque::from([self.heap.root(root)]);
+            for _ in 0..MOST_CELLS_PER_ROOT {
+                let Some(term) = to_visit.pop_front() else { break };
+                match term.view() {
+                    View::Node(children) => to_visit.extend(children),
+                    View::List => to_visit.extend(term.elements().take(1)),
+                    _ => continue,
+                }
+                let place = self.sources.place(term.origin()).filter(|_| matches!(term.view(), View::Node(_)));
+                if let Some(place) = place.filter(|place| !place.range.is_empty()) {
+                    return Some(place);
+                }
+            }
+        }
+        None
     }
 
     pub(crate) fn check_time(&self) -> Outcome {
@@ -181,6 +248,7 @@ impl Machine {
                     .iter()
                     .fold(stopped, |stopped, rule| stopped.at(rule.place.clone(), "this equation was running"));
             }
+            Stop::Panic(panic) => std::panic::resume_unwind(panic),
             Stop::Asked(error) => return *error,
             Stop::Unheard => return Diagnostic::new(Severity::Info, "stopped, because standard output was closed"),
             Stop::Error(error) => {
@@ -189,11 +257,22 @@ impl Machine {
                     .fold(*error, |error, rule| error.at(rule.place.clone(), "while this equation was running"));
             }
         };
-        let Some(rule) = rule else {
-            return Diagnostic::limit(format!("{limit} was reached")).note(format!("raise it with {flag}"));
+        let mut message = match rule {
+            Some(rule) => Diagnostic::limit(format!("{limit} was reached in equation [{}]", rule.tag))
+                .at(rule.place.clone(), "this equation was running")
+                .note(format!(
+                    "check that the program and the equations come to an end, or raise the limit with {flag}"
+                )),
+            None => Diagnostic::limit(format!("{limit} was reached")).note(format!("raise it with {flag}")),
         };
-        Diagnostic::limit(format!("{limit} was reached in equation [{}]", rule.tag))
-            .at(rule.place.clone(), "this equation was running")
-            .note(format!("check that the equations come to an end, or raise the limit with {flag}"))
+        let input = || self.sources.input().map(|input| input.node().place());
+        if let Some(place) = self.meter.reached.clone().or_else(|| self.place_reached()).or_else(input) {
+            message = message.at(place, "the work had reached this");
+        }
+        if matches!(stop, Stop::Memory) && free_address_space().is_some() {
+            message =
+                message.note("the address space is limited too, as by ulimit -v, and an eighth of it can hold terms");
+        }
+        message
     }
 }

@@ -73,7 +73,7 @@ impl Machine {
         let algebra = &load.specification.algebra;
         loop {
             let node = source.node();
-            let cons = || source.symbol().map(|symbol| algebra.of_sort(symbol)).ok_or_else(|| unknown(source));
+            let cons_of_sort = || source.symbol().map(|symbol| algebra.of_sort(symbol)).ok_or_else(|| unknown(source));
             return match node.kind() {
                 Kind::Application(_) => {
                     let production = source.production().ok_or_else(|| unknown(source))?;
@@ -92,12 +92,19 @@ impl Machine {
                         None => self.load_application(load, source, production),
                     }
                 }
-                Kind::List => self.load_list(load, source, cons()?),
+                Kind::List => self.load_list(load, source, cons_of_sort()?),
                 Kind::Ambiguity => self.load_ambiguity(load, source).map(|()| false),
                 Kind::Token | Kind::Literal | Kind::Cycle => {
                     let cons = algebra.of_token(source.symbol().ok_or_else(|| unknown(source))?);
                     self.heap.push(self.heap.token(cons, Origin::Source(source.number()), node.text())?);
-                    self.normalize_top(cons)
+                    let is_intact = self.normalize_top(cons)?;
+                    let list = cons_of_sort()?;
+                    if list == cons {
+                        return Ok(is_intact);
+                    }
+                    // A lexical production has made this token for a whole list.
+                    self.gather(list, Origin::NONE, self.heap.depth() - 1)?;
+                    self.normalize_top(list).map(|_| false)
                 }
             };
         }
@@ -113,6 +120,9 @@ impl Machine {
             }
         }
         let cons = load.specification.algebra.of_production(production);
+        if !self.are_arguments_of(cons, base) {
+            return Err(ill_sorted(source).into());
+        }
         let has_stayed = self.construct(cons, origin(source, is_intact), base)?;
         if !has_stayed && load.has_locations {
             self.lend_place(source)?;
@@ -149,6 +159,9 @@ impl Machine {
             load.read_ahead = load.read_ahead.max(element.index());
         }
         load.elements.truncate(first);
+        if !self.are_parts_of(cons, base) {
+            return Err(ill_sorted(source).into());
+        }
         self.gather(cons, origin(source, is_intact), base)?;
         is_intact &= !(load.rewrites_layout && self.normalize_layout()?);
         Ok(self.normalize_top(cons)? && is_intact)
@@ -156,6 +169,7 @@ impl Machine {
 
     /// Replaces the roots from `base` up by their list.
     pub(crate) fn gather(&mut self, cons: ConsId, origin: Origin, base: usize) -> Outcome {
+        debug_assert!(self.are_parts_of(cons, base));
         let heap = &self.heap;
         if heap.depth() - base <= SHORT && heap.roots_from(base).all(|element| heap.constructor(element) != cons) {
             heap.leave(base, heap.short_list(cons, origin, heap.roots_from(base)));
@@ -181,6 +195,9 @@ impl Machine {
         for reading in node.members() {
             self.load_node(load, source.at(reading))?;
         }
+        if !self.are_parts_of(readings, base) {
+            return Err(ill_sorted(source).into());
+        }
         self.gather(readings, Origin::NONE, base)?;
         self.normalize_top(readings)?;
         self.construct(cons, Origin::NONE, base)?;
@@ -198,6 +215,12 @@ fn ambiguity_constructor(algebra: &Algebra, symbol: SymbolId) -> Option<ConsId> 
     let sort = algebra.sort(symbol);
     let holds_readings = |&cons: &ConsId| algebra.element_of(algebra.arguments(cons)[0]) == Some(sort);
     algebra.production_named(sort, "amb", 1).filter(holds_readings)
+}
+
+/// No parser makes such a tree, but a `TreeBuilder` can.
+fn ill_sorted(source: SourceNode) -> Diagnostic {
+    Diagnostic::error("the tree is not well sorted")
+        .at(source.node().place(), "the children of this node do not fit it")
 }
 
 fn unknown(source: SourceNode) -> Diagnostic {

@@ -10,6 +10,7 @@ mod load;
 mod memo;
 mod observer;
 mod operations;
+mod sorts;
 mod sources;
 mod surroundings;
 mod traverse;
@@ -21,7 +22,7 @@ use meta_env_sdf::parser::TokenParsers;
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::FxHashSet;
 
-pub use access::{Console, Files, confine};
+pub use access::{Console, Files};
 pub(crate) use layout::GapEdits;
 pub use limits::Limits;
 pub(crate) use limits::{Meter, on_deep_stack};
@@ -72,6 +73,8 @@ pub(crate) enum Stop {
     Asked(Box<Diagnostic>),
     /// Nobody reads standard output any more.
     Unheard,
+    /// A panic on its way past native frames, through which it cannot unwind.
+    Panic(Box<dyn std::any::Any + Send>),
 }
 
 impl From<OutOfMemory> for Stop {
@@ -187,6 +190,7 @@ impl Machine {
 
     /// Like [`Machine::apply`] for a production, but a node that stays as it is gets `origin`. Tells whether it did.
     pub fn construct(&mut self, cons: ConsId, origin: Origin, base: usize) -> Outcome<bool> {
+        debug_assert!(self.are_arguments_of(cons, base));
         self.poll()?;
         let top = self.heap.depth();
         if self.specification.is_function(cons) {
@@ -236,7 +240,9 @@ impl Machine {
                     is_metered,
                     is_traced: self.observer.as_ref().is_some_and(|observer| observer.tracer.is_some()),
                 };
-                compiled.program.insert(Arc::new(compiler.compile(function)?)).clone()
+                let program = compiler.compile(function)?;
+                self.heap.afford_unpolled(program.unpolled_words())?;
+                compiled.program.insert(Arc::new(program)).clone()
             }
         })
     }

@@ -29,6 +29,7 @@ impl Machine {
                         from: argument(at + 1).index(),
                         to: argument(at + 2).index(),
                     };
+                    debug_assert!(self.is_part_of(*cons, argument(at)));
                     parts.push(if is_stretch { stretch() } else { Part::Element(argument(at)) });
                     at += if is_stretch { 3 } else { 1 };
                 }

@@ -43,7 +43,7 @@ pub(crate) struct Sources {
     annotations: Vec<Annotation>,
     /// For the layout around the input's root.
     pub outer_gaps: GapEdits,
-    /// The size of the trees that equations have parsed.
+    /// The size of the trees and their texts.
     parsed_bytes: usize,
 }
 
@@ -77,9 +77,7 @@ impl Sources {
         if base + tree.node_bound() > Origin::MAX_INDEX {
             return Err(Diagnostic::limit("the parsed texts have more nodes than terms can refer to"));
         }
-        if !self.trees.is_empty() {
-            self.parsed_bytes += 4 * tree.node_bound() + tree.source().text().len() + size_of::<Tree>();
-        }
+        self.parsed_bytes += 4 * tree.node_bound() + tree.source().text().len() + size_of::<Tree>();
         let grammar = tree.grammar();
         let known = self.translations.iter().find(|known| Arc::ptr_eq(&known.grammar, grammar)).cloned();
         let translation = known.unwrap_or_else(|| {

@@ -39,6 +39,8 @@ struct Walk<'a> {
     route: &'a Route,
     strategy: Strategy,
     others: std::ops::Range<usize>,
+    /// The sorts of the tree and of the other arguments.
+    sorts: &'a [SymbolId],
     /// Only for a term that is too large for the processor's cache.
     read_ahead: Option<Cell<usize>>,
 }
@@ -102,6 +104,7 @@ impl Machine {
             route: &self.route(family),
             strategy,
             others: base + 1..self.heap.depth(),
+            sorts: algebra.arguments(cons),
             read_ahead: self.is_large_input(base).then(Cell::default),
         };
         self.visit(&walk, base, algebra.arguments(cons)[0])?;
@@ -153,23 +156,25 @@ impl Machine {
 
     #[inline(always)]
     fn try_equations(&mut self, walk: &Walk, slot: usize, sort: SymbolId) -> Outcome<bool> {
-        walk.route.visits[sort.index()].map_or(Ok(false), |function| self.try_function(walk, slot, function))
+        walk.route.visits[sort.index()].map_or(Ok(false), |function| self.try_function(walk, slot, sort, function))
     }
 
-    fn try_function(&mut self, walk: &Walk, slot: usize, function: FunctionId) -> Outcome<bool> {
+    fn try_function(&mut self, walk: &Walk, slot: usize, sort: SymbolId, function: FunctionId) -> Outcome<bool> {
         let top = self.heap.depth();
         std::iter::once(slot).chain(walk.others.clone()).for_each(|index| self.heap.push(self.heap.root(index)));
         self.call(function, top)?;
         let (heap, algebra) = (&self.heap, &walk.specification.algebra);
         let result = heap.root(top);
         heap.truncate(top);
+        let is_pair = || {
+            let cons = heap.constructor(result);
+            algebra.tuple(algebra.result(cons)) == Some(cons) && algebra.arguments(cons) == [sort, walk.sorts[1]]
+        };
         match (walk.strategy.transforms, walk.strategy.accumulates) {
             _ if result.is_absent() => return Ok(false),
             (true, false) => heap.set_root(slot, result),
             (false, _) => heap.set_root(walk.others.start, result),
-            (true, true)
-                if algebra.tuple(algebra.result(heap.constructor(result))) == Some(heap.constructor(result)) =>
-            {
+            (true, true) if is_pair() => {
                 heap.set_root(slot, result.children()[0]);
                 heap.set_root(walk.others.start, result.children()[1]);
             }
@@ -226,6 +231,7 @@ impl Machine {
         let top = self.heap.depth();
         // The elements that have changed are kept among the roots, and this says where they go.
         let mut changed = Vec::new();
+        let has_stand_ins = algebra.has_stand_ins(algebra.result(cons));
         let mut gaps = self.gaps_to_visit(walk, slot);
         let mut has_applied = false;
         for index in 0..self.heap.root(slot).length() {
@@ -233,7 +239,14 @@ impl Machine {
             let at = top + changed.len();
             self.heap.push(self.heap.element(self.heap.root(slot), index));
             walk.read_ahead.iter().for_each(|done| self.heap.read_ahead(done, self.heap.root(at)));
-            let has_applied_here = self.visit(walk, at, sort)?;
+            let own = self.heap.constructor(self.heap.root(at));
+            let has_applied_here = if has_stand_ins && !algebra.admits(sort, own) {
+                // A stand-in is no element, so the equations for elements do not see it. Its arguments are visited.
+                self.guard()?;
+                self.visit_arguments(walk, at, own)?
+            } else {
+                self.visit(walk, at, sort)?
+            };
             has_applied |= has_applied_here;
             if has_applied_here && !self.heap.root(at).is(self.heap.element(self.heap.root(slot), index)) {
                 changed.push(index);
@@ -286,7 +299,7 @@ impl Machine {
     }
 
     /// What a list function gives is spliced into the list around it.
-    pub(super) fn as_part<'a>(&self, list: ConsId, term: crate::heap::Term<'a>) -> Part<'a> {
+    pub(crate) fn as_part<'a>(&self, list: ConsId, term: crate::heap::Term<'a>) -> Part<'a> {
         if self.heap.constructor(term) == list { Part::all_of(term) } else { Part::Element(term) }
     }
 }

@@ -4,6 +4,8 @@
 //! the registers, which is not otherwise in use until that call returns. Every root below `top`, and every argument,
 //! is a term of its heap.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use crate::compiler::{FunctionId, Operation};
 use crate::heap::{Registers, Term};
 use crate::rewriter::machine::{Machine, Outcome, Stop};
@@ -28,23 +30,38 @@ impl Machine {
             result
         };
         if result == 0 {
-            return Err(self.native.stop.take().unwrap_or(Stop::Memory));
+            return match self.native.stop.take() {
+                Some(Stop::Panic(panic)) => resume_unwind(panic),
+                stop => Err(stop.unwrap_or(Stop::Memory)),
+            };
         }
         // SAFETY: any other result is a term of this heap.
         self.heap.push(unsafe { Term::from_bits(result) });
         Ok(())
     }
 
-    /// 0 for a stop, which is kept for [`Machine::call_native`].
+    /// Gives 0 for a stop, which is kept for [`Machine::call_native`]. So is a panic, which would otherwise abort the process.
     #[inline]
-    fn answer(&mut self, outcome: Outcome, success: impl FnOnce(&Machine) -> u64) -> u64 {
-        match outcome {
-            Ok(()) => success(self),
-            Err(stop) => {
-                self.native.stop = Some(stop);
-                0
+    fn answer(&mut self, work: impl FnOnce(&mut Machine) -> Outcome<u64>) -> u64 {
+        let stop = match catch_unwind(AssertUnwindSafe(|| work(self))) {
+            Ok(Ok(result)) => return result,
+            Ok(Err(stop)) => {
+                self.note_place_reached();
+                stop
             }
-        }
+            Err(panic) => Stop::Panic(panic),
+        };
+        self.native.stop = Some(stop);
+        0
+    }
+
+    /// # Safety
+    /// The roots below `top` must hold terms.
+    #[inline]
+    unsafe fn run_on_roots(&mut self, top: usize, run: impl FnOnce(&mut Machine) -> Outcome) -> u64 {
+        // SAFETY: as required of the caller.
+        unsafe { self.heap.set_roots_top(top) };
+        self.answer(|machine| run(machine).map(|()| 1))
     }
 
     /// # Safety
@@ -59,8 +76,7 @@ impl Machine {
         // SAFETY: as required of the caller.
         unsafe { self.heap.set_roots_top(top + count * WORD) };
         let base = self.heap.depth() - count;
-        let outcome = run(self, base);
-        self.answer(outcome, |machine| machine.heap.root(base).bits())
+        self.answer(|machine| run(machine, base).map(|()| machine.heap.root(base).bits()))
     }
 }
 
@@ -79,26 +95,22 @@ pub(super) unsafe extern "C" fn operate(machine: &mut Machine, operation: &Opera
 
 pub(super) unsafe extern "C" fn collect(machine: &mut Machine, top: usize) -> u64 {
     // SAFETY: the module's contract.
-    unsafe { machine.heap.set_roots_top(top) };
-    let outcome = machine.collect();
-    machine.answer(outcome, |_| 1)
+    unsafe { machine.run_on_roots(top, Machine::collect) }
 }
 
 pub(super) unsafe extern "C" fn deepen(machine: &mut Machine, top: usize) -> u64 {
     // SAFETY: the module's contract.
-    unsafe { machine.heap.set_roots_top(top) };
-    let outcome = machine.deepen();
-    machine.answer(outcome, |_| 1)
+    unsafe { machine.run_on_roots(top, Machine::deepen) }
 }
 
-pub(super) extern "C" fn grant_steps(machine: &mut Machine) -> u64 {
-    let outcome = machine.grant_steps();
-    machine.answer(outcome, |_| 1)
+pub(super) unsafe extern "C" fn grant_steps(machine: &mut Machine, top: usize) -> u64 {
+    // SAFETY: the module's contract.
+    unsafe { machine.run_on_roots(top, Machine::grant_steps) }
 }
 
-pub(super) extern "C" fn grant_rounds(machine: &mut Machine) -> u64 {
-    let outcome = machine.grant_rounds();
-    machine.answer(outcome, |_| 1)
+pub(super) unsafe extern "C" fn grant_rounds(machine: &mut Machine, top: usize) -> u64 {
+    // SAFETY: the module's contract.
+    unsafe { machine.run_on_roots(top, Machine::grant_rounds) }
 }
 
 pub(super) extern "C" fn equal(machine: &Machine, one: Term, other: Term) -> u64 {

@@ -375,7 +375,7 @@ impl<'a> Translator<'a, '_> {
     fn count_down(&mut self, counter: usize, refill: *const ()) {
         let left = self.register(counter);
         let is_spent = self.builder.ins().icmp_imm_s(IntCC::Equal, left, 0);
-        self.rarely(is_spent, |translator| translator.checked(refill, &[]));
+        self.rarely(is_spent, |translator| translator.aside(|translator, top| translator.checked(refill, &[top])));
         let left = self.register(counter);
         let left = self.builder.ins().iadd_imm_s(left, -1);
         self.set_register(counter, left);

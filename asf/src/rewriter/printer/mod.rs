@@ -178,16 +178,20 @@ impl<'a> Printer<'a> {
     }
 
     fn run(&mut self, most_bytes: usize) -> Outcome {
-        // Shared subterms can make a small term's text endless.
-        let mut next_check = 1 << 20;
-        while self.output.len() < most_bytes
+        // Shared subterms can make a small term's text endless, or the work on an empty text.
+        const TASKS_PER_CHECK: usize = 1 << 12;
+        const BYTES_PER_CHECK: usize = 1 << 20;
+        let (mut done, mut next_check) = (0_usize, BYTES_PER_CHECK);
+        while self.output.len().max(done / TASKS_PER_CHECK) < most_bytes
             && let Some(task) = self.tasks.pop()
         {
             self.perform(task);
-            if self.output.len() > next_check {
-                self.machine.heap.afford(self.output.len())?;
+            done += 1;
+            if self.output.len() > next_check || done.is_multiple_of(TASKS_PER_CHECK) {
+                let tree = self.structure.as_ref().map_or(0, Structure::bytes);
+                self.machine.heap.afford(self.output.bytes() + tree + size_of_val(&self.tasks[..]))?;
                 self.machine.check_time()?;
-                next_check += 1 << 20;
+                next_check = self.output.len() + BYTES_PER_CHECK;
             }
         }
         Ok(())

@@ -30,6 +30,11 @@ pub(crate) fn check_reading(machine: &Machine, term: Term, tree: &Tree) -> Resul
                 to_compare.extend(term.elements().zip(node.elements()));
                 node.elements().len() == term.length()
             }
+            // A token that stands for a whole list is that list's only part.
+            (Kind::Token, View::List) => {
+                to_compare.extend(term.elements().map(|token| (token, node)));
+                term.length() == 1
+            }
             (kind, _) => kind != Kind::List && term.text().is_some_and(|text| text == node.text()),
         };
         if !is_same {

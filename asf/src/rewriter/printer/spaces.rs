@@ -26,6 +26,7 @@ pub(super) fn without_needless(
     let sort = grammar.symbol_id(&machine.specification.algebra.grammar[sort]).filter(|_| !doubtful.is_empty());
     let Some(sort) = sort else { return text };
     let mut parser = Parser::new(grammar, &[grammar.start(sort)]);
+    parser.set_budget(machine.parsing_budget());
     let kind = |&at: &usize| {
         let class = |c: char| if c.is_alphanumeric() { 'a' } else { c };
         (text[..at].chars().next_back().map(class), text[at + 1..].chars().next().map(class))

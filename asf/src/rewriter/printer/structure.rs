@@ -32,6 +32,10 @@ impl Structure {
         Structure { builder: TreeBuilder::new(grammar), parts: Vec::new() }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.builder.bytes() + size_of_val(&self.parts[..])
+    }
+
     pub fn height(&self) -> usize {
         self.parts.len()
     }

@@ -71,7 +71,13 @@ impl Adder<'_> {
             }
             (None, View::List) => {
                 let element = algebra.element_of(algebra.result(cons)).unwrap_or(sort);
-                Node { cons, text: None, children: term.elements().map(|child| self.add(child, element)).collect() }
+                // A list with a stand-in gets a text, so that no pattern matches it and takes the stand-in for an element.
+                let has_stand_in = term.elements().any(|part| !algebra.admits(element, self.heap.constructor(part)));
+                Node {
+                    cons,
+                    text: has_stand_in.then(|| "".into()),
+                    children: term.elements().map(|child| self.add(child, element)).collect(),
+                }
             }
             (None, _) => Node { cons, text: term.text().map(Arc::from), children: SmallVec::new() },
         });

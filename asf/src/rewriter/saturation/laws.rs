@@ -5,6 +5,7 @@ use std::sync::Arc;
 use egg::{ENodeOrVar, Id, PatternAst, Var};
 use meta_env_sdf::deep;
 use meta_env_sdf::grammar::SymbolId;
+use meta_env_sdf::text::Diagnostic;
 
 use super::graph::Node;
 use crate::equation::{Item, Pattern, Purpose, fixed_text};
@@ -13,16 +14,17 @@ use crate::specification::{RuleId, Specification};
 /// One direction of an equality.
 pub(crate) struct Law {
     pub(super) pattern: egg::Pattern<Node>,
+    /// A pattern that is one hole matches the classes of every sort, of which only this one is meant.
+    pub(super) sort: SymbolId,
     pub(super) effect: Effect,
 }
 
 pub(super) enum Effect {
     Build(PatternAst<Node>),
-    /// Runs the rule on what the holes matched. `parts` are their patterns, and `sort` is that of the result.
+    /// Runs the rule on what the holes matched. `parts` are their patterns.
     Compute {
         rule: RuleId,
         parts: Vec<Pattern>,
-        sort: SymbolId,
     },
 }
 
@@ -32,9 +34,15 @@ pub(super) fn hole(part: usize) -> Var {
 }
 
 impl Law {
-    pub fn all(specification: &Specification) -> Arc<[Law]> {
-        let equalities = specification.rules.iter().enumerate().filter(|(_, rule)| rule.purpose == Purpose::Equality);
-        equalities.flat_map(|(index, _)| Law::of(specification, RuleId::new(index))).collect()
+    pub fn all(specification: &Specification) -> Result<Arc<[Law]>, Diagnostic> {
+        let mut laws = Vec::new();
+        for (index, rule) in
+            specification.rules.iter().enumerate().filter(|(_, rule)| rule.purpose == Purpose::Equality)
+        {
+            specification.check_sorts(rule)?;
+            laws.extend(Law::of(specification, RuleId::new(index)));
+        }
+        Ok(laws.into())
     }
 
     /// An equality also runs from right to left, if that needs no computing and guesses nothing.
@@ -49,15 +57,14 @@ impl Law {
             specification.constructor(part).is_some_and(|cons| specification.is_function(cons))
                 && matches!(part, Pattern::Application { .. })
         });
-        let pattern = egg::Pattern::new(left.clone());
+        let (pattern, sort) = (egg::Pattern::new(left.clone()), specification.sort_of(&rule.claim.left));
         if calls || !rule.conditions.is_empty() || !translator.parts.iter().all(is_variable) {
-            let sort = specification.sort_of(&rule.claim.left);
-            return vec![Law { pattern, effect: Effect::Compute { rule: id, parts, sort } }];
+            return vec![Law { pattern, sort, effect: Effect::Compute { rule: id, parts } }];
         }
         let reverse = egg::Pattern::new(right.clone());
         let is_reversible = !parts.is_empty() && reverse.vars().len() == parts.len() && !is_variable(&rule.claim.right);
-        let mut laws = vec![Law { pattern, effect: Effect::Build(right) }];
-        laws.extend(is_reversible.then_some(Law { pattern: reverse, effect: Effect::Build(left) }));
+        let mut laws = vec![Law { pattern, sort, effect: Effect::Build(right) }];
+        laws.extend(is_reversible.then_some(Law { pattern: reverse, sort, effect: Effect::Build(left) }));
         laws
     }
 }

@@ -43,8 +43,9 @@ impl Machine {
     /// Replaces the term at `base`, the first argument of `cons`, by its cheapest form.
     pub(crate) fn saturate(&mut self, cons: ConsId, budget: usize, base: usize) -> Outcome {
         let specification = self.specification.clone();
-        let (algebra, laws) =
-            (&specification.algebra, self.laws.get_or_insert_with(|| Law::all(&specification)).clone());
+        let laws = self.laws.clone().map_or_else(|| Law::all(&specification), Ok)?;
+        self.laws = Some(laws.clone());
+        let algebra = &specification.algebra;
         let mut graph = Graph::default();
         let root = graph::add(&mut graph, algebra, &self.heap, self.heap.root(base), algebra.arguments(cons)[0]);
         graph.rebuild();
@@ -76,7 +77,8 @@ impl Saturation {
         machine.heap.afford(self.graph.total_size().saturating_mul(4 * size_of::<Node>()))?;
         let mut matches: Vec<(usize, Id, Subst)> = Vec::new();
         for (index, law) in laws.iter().enumerate() {
-            let found = law.pattern.search_with_limit(&self.graph, self.most_nodes);
+            let mut found = law.pattern.search_with_limit(&self.graph, self.most_nodes);
+            found.retain(|at| machine.specification.algebra.result(self.graph[at.eclass].nodes[0].cons) == law.sort);
             matches
                 .extend(found.into_iter().flat_map(|at| at.substs.into_iter().map(move |one| (index, at.eclass, one))));
         }
@@ -110,7 +112,7 @@ impl Saturation {
         (index, law): (usize, &Law),
         bindings: &Subst,
     ) -> Outcome<Option<Id>> {
-        let Effect::Compute { rule, parts, sort } = &law.effect else { return Ok(None) };
+        let Effect::Compute { rule, parts } = &law.effect else { return Ok(None) };
         let classes = (0..parts.len()).map(|part| bindings[laws::hole(part)]);
         if !self.tried.insert((index, classes.clone().map(|class| (class, forms.cheapest.cost(class))).collect())) {
             return Ok(None);
@@ -122,7 +124,7 @@ impl Saturation {
         machine.call(function, base)?;
         let (heap, algebra) = (&machine.heap, &machine.specification.algebra);
         let result = Some(heap.root(base)).filter(|term| !term.is_absent());
-        let class = result.map(|term| graph::add(&mut self.graph, algebra, heap, term, *sort));
+        let class = result.map(|term| graph::add(&mut self.graph, algebra, heap, term, law.sort));
         heap.truncate(base);
         Ok(class)
     }
@@ -140,14 +142,17 @@ impl Forms {
         let (heap, algebra) = (&machine.heap, &machine.specification.algebra);
         let (base, parts) = (heap.depth(), roots.iter().map(|&root| heap.root(root)));
         match algebra.shape(cons) {
-            Shape::Node(production) if algebra.is_transparent(production) => heap.push(heap.root(roots[0])),
+            Shape::Node(production) if algebra.passes_through(production) => heap.push(heap.root(roots[0])),
             Shape::Node(_) => {
                 parts.for_each(|part| heap.push(part));
                 machine.construct(cons, Origin::NONE, base)?;
             }
             shape => {
                 heap.push(match shape {
-                    Shape::List(_) => heap.concat(cons, Origin::NONE, &parts.map(Part::Element).collect::<Vec<_>>())?,
+                    Shape::List(_) => {
+                        let parts: Vec<Part> = parts.map(|part| machine.as_part(cons, part)).collect();
+                        heap.concat(cons, Origin::NONE, &parts)?
+                    }
                     _ => heap.token(cons, Origin::NONE, text.as_deref().unwrap_or_default())?,
                 });
                 machine.normalize_top(cons)?;

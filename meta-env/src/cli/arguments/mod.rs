@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use meta_env::{Encoding, Format};
 
-pub use rewriting::Rewriting;
+pub use rewriting::{Bounds, Rewriting};
 
 /// Parsers, checkers, interpreters and refactoring tools from ASF+SDF specifications.
 #[derive(Parser)]
@@ -58,15 +58,7 @@ pub enum Command {
     /// Report errors and likely mistakes in modules
     Check(Check),
     /// Parse a text and print its tree
-    Parse {
-        #[command(flatten)]
-        input: Input,
-        #[arg(long, default_value = "tree")]
-        format: OutputFormat,
-        /// Print all readings of an ambiguous text
-        #[arg(long)]
-        allow_ambiguity: bool,
-    },
+    Parse(Parse),
     /// Rewrite a term to its normal form
     Reduce(Reduce),
     /// Run the `tests` sections of modules
@@ -173,6 +165,19 @@ pub struct Check {
 }
 
 #[derive(Args)]
+pub struct Parse {
+    #[command(flatten)]
+    pub input: Input,
+    #[arg(long, default_value = "tree")]
+    pub format: OutputFormat,
+    /// Print all readings of an ambiguous text
+    #[arg(long)]
+    pub allow_ambiguity: bool,
+    #[command(flatten)]
+    pub limits: Bounds,
+}
+
+#[derive(Args)]
 pub struct Reduce {
     #[command(flatten)]
     pub input: Input,
@@ -265,9 +270,12 @@ pub struct Run {
     /// Write the results into this folder
     #[arg(long, value_name = "DIR", group = "destination")]
     pub out: Option<PathBuf>,
-    /// Print what would change
+    /// Print what would change, for patch -p0 or git apply -p0
     #[arg(long, group = "destination")]
     pub diff: bool,
+    /// In folders, also take the programs that are ignored or generated
+    #[arg(long)]
+    pub no_ignore: bool,
     /// How many programs to work on at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<std::num::NonZeroUsize>,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use meta_env::{Backend, Limits, Settings};
+use meta_env::{Backend, Limits, Settings, system};
 
 #[derive(Args)]
 #[command(next_help_heading = "Rewriting")]
@@ -11,18 +11,33 @@ pub struct Rewriting {
     /// Stop after this many applications of equations
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
-    /// Stop when terms and recursion need more than this, such as 500M or 4G [default: half of the machine's memory]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
-    max_memory: Option<usize>,
-    /// Stop after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub limits: Bounds,
     /// What runs the equations
     #[arg(long, default_value = "auto")]
     engine: EngineChoice,
     /// Let equations run other programs
     #[arg(long)]
     allow_commands: bool,
+}
+
+// The limits that hold for parsing too. A doc comment would become the help of each command that has them.
+#[derive(Args, Default)]
+pub struct Bounds {
+    /// Stop when an input needs more than this, such as 500M or 4G [default: half of the machine's memory]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+impl Bounds {
+    /// The settings for each of this many engines that run at once.
+    pub fn settings(&self, engines: usize) -> Settings {
+        let limits = Limits { steps: None, memory: system::memory_limit(self.max_memory, engines), time: self.timeout };
+        Settings { limits, ..Settings::default() }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -36,7 +51,6 @@ enum EngineChoice {
 impl Rewriting {
     /// The settings for each of this many engines that run at once. They share the default memory limit.
     pub fn settings(&self, engines: usize) -> Settings {
-        let memory = self.max_memory.unwrap_or_else(|| machine_memory() / 2 / engines);
         let backend = match self.engine {
             EngineChoice::Auto => Backend::Adaptive,
             EngineChoice::Interpret => Backend::Interpreter,
@@ -44,18 +58,11 @@ impl Rewriting {
         };
         Settings {
             backend,
-            limits: Limits { steps: self.max_steps, memory, time: self.timeout },
+            limits: Limits { steps: self.max_steps, ..self.limits.settings(engines).limits },
             allows_commands: self.allow_commands,
             ..Settings::default()
         }
     }
-}
-
-fn machine_memory() -> usize {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let total = system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory);
-    usize::try_from(total).ok().filter(|&total| total > 0).unwrap_or(2 * Limits::default().memory)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -18,11 +18,11 @@ use lsp_types::{
     CancelParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, InitializeParams,
     NumberOrString, Url,
 };
-use meta_env::Diagnostic;
 use meta_env::editing::{Job, Session};
+use meta_env::{Diagnostic, system};
 use serde_json::{Value, json};
 
-use super::{Failure, STACK_SIZE, Status};
+use super::{Failure, Status, panics};
 
 /// Typing goes on for this long before a check starts.
 const PAUSE: Duration = Duration::from_millis(60);
@@ -82,17 +82,18 @@ pub(super) fn serve(included: &[PathBuf]) -> Result<Status, Failure> {
     Ok(Status::Fault)
 }
 
-fn spawn(work: impl FnOnce() + Send + 'static) {
-    // Without a thread the work is dropped, and the editor asks again.
-    let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work);
+fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    std::thread::Builder::new().stack_size(system::stack_size()).spawn(work).map(drop)
 }
 
 impl Server {
     fn answer(&mut self, Request { id, method, params }: Request) {
         let (view, requests, job) = (self.view.clone(), self.requests.clone(), Job::default());
         requests.lock().unwrap_or_else(PoisonError::into_inner).insert(id.clone(), job.interrupt.clone());
-        spawn(move || {
-            let answer = view.answer(&method, params, &job);
+        let own_id = id.clone();
+        let started = spawn(move || {
+            let answer = panics::contained(|| view.answer(&method, params, &job));
+            let answer = answer.unwrap_or_else(|fault| Err((ErrorCode::InternalError, fault)));
             requests.lock().unwrap_or_else(PoisonError::into_inner).remove(&id);
             (view.send)(Message::Response(match answer {
                 _ if job.interrupt.load(Ordering::Relaxed) => {
@@ -102,6 +103,10 @@ impl Server {
                 Err((code, message)) => Response::new_err(id, code as i32, message),
             }));
         });
+        if let Err(error) = started {
+            let message = format!("cannot start a thread: {error}");
+            (self.view.send)(Response::new_err(own_id, ErrorCode::InternalError as i32, message).into());
+        }
     }
 
     fn notice(&mut self, Notification { method, params }: Notification) -> Option<()> {
@@ -168,11 +173,16 @@ impl Server {
                 .insert(path.clone(), job.interrupt.clone())
                 .iter()
                 .for_each(|old| old.store(true, Ordering::Relaxed));
-            spawn(move || {
+            // Without a thread there is no check until the next edit.
+            let _ = spawn(move || {
                 // The file that is being typed in goes first.
                 std::thread::sleep(if index == 0 { PAUSE } else { 4 * PAUSE });
                 let is_wanted = || !job.interrupt.load(Ordering::Relaxed);
-                if let Some(published) = is_wanted().then(|| view.diagnostics(&path, &job)).filter(|_| is_wanted()) {
+                let check = || {
+                    let checked = panics::contained(|| view.diagnostics(&path, &job));
+                    checked.unwrap_or_else(|fault| view.publication(&path, &[Diagnostic::error(fault)]))
+                };
+                if let Some(published) = is_wanted().then(check).filter(|_| is_wanted()) {
                     view.notify("textDocument/publishDiagnostics", published);
                     (may_change_colours && index == 1).then(|| view.refresh_colours());
                 }

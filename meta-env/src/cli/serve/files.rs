@@ -1,18 +1,13 @@
 //! The files that the workbench reads and writes: built-in ones, and those inside the workspace.
 
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use meta_env::editing::Session;
+use meta_env::storage::{Expected, FileWriter, Version, WriteFault, confine_writing};
 use meta_env::{LIBRARY, Source, confine};
 use serde_json::{Value, json};
-use xxhash_rust::xxh3::xxh3_128;
 
 use super::Refusal;
-use crate::cli::destination;
-
-/// Held from comparing a file's version until it is written.
-static SAVING: Mutex<()> = Mutex::new(());
 
 /// The page names a file from the project's folder, unless it is built in or in another folder of the workspace.
 pub(super) fn name(session: &Session, path: &Path) -> String {
@@ -34,14 +29,7 @@ pub(super) fn resolve(session: &Session, name: &str) -> Result<PathBuf, Refusal>
 
 /// Where `path` really is, if it may be written.
 fn writable(session: &Session, path: &Path) -> Option<PathBuf> {
-    let real = confine(session.root(), path).filter(|_| !path.starts_with(LIBRARY))?;
-    // Hidden folders hold what other tools run, such as the hooks of version control.
-    let is_hidden = real.strip_prefix(session.root()).ok()?.iter().any(|part| part.to_string_lossy().starts_with('.'));
-    (!is_hidden).then_some(real)
-}
-
-fn version(bytes: &[u8]) -> String {
-    format!("{:032x}", xxh3_128(bytes))
+    confine_writing(session.root(), path).filter(|_| !path.starts_with(LIBRARY))
 }
 
 fn on_disk(path: &Path) -> Result<Option<Vec<u8>>, Refusal> {
@@ -64,7 +52,7 @@ pub(super) fn read(session: &Session, path: &Path) -> Result<Value, Refusal> {
         );
     }
     let bytes = on_disk(path)?.ok_or_else(missing)?;
-    let version = version(&bytes);
+    let version = Version::of(&bytes).to_string();
     let source = Source::decode("", bytes, None).map_err(|error| Refusal(400, error.message))?;
     Ok(
         json!({"text": source.text().replace("\r\n", "\n"), "version": version, "canSave": writable(session, path).is_some()}),
@@ -76,32 +64,28 @@ pub(super) fn write(session: &Session, path: &Path, text: &str, expected: Option
     let name = name(session, path);
     let real =
         writable(session, path).ok_or_else(|| Refusal(403, format!("{name} cannot be saved from the workbench")))?;
-    let _saving = SAVING.lock().unwrap_or_else(PoisonError::into_inner);
-    let old = on_disk(&real)?;
-    if old.as_deref().map(version).as_deref() != expected {
-        return Err(Refusal(
-            409,
-            format!("{name} {}", if expected.is_some() { "has changed on disk" } else { "exists already" }),
-        ));
-    }
     let failed = |error: meta_env::Diagnostic| Refusal(400, error.message);
-    let bytes = match old {
-        Some(old) => {
-            let old = Source::decode(&name, old, None).map_err(failed)?;
+    let changed = || Refusal(409, format!("{name} has changed on disk"));
+    let (expected, bytes) = match expected {
+        Some(version) => {
+            let old = Source::decode(&name, on_disk(&real)?.ok_or_else(changed)?, None).map_err(failed)?;
             let bytes = old.encoding().encode(with_line_ends_of(&old, text)).map_err(failed)?;
-            destination::replace(&real, &real, &bytes).map(|()| bytes).map_err(failed)?
+            (Expected::Version(version.parse().map_err(|_| changed())?), bytes)
         }
-        None => {
-            let create = || {
-                std::fs::create_dir_all(real.parent().unwrap_or(&real))?;
-                std::io::Write::write_all(&mut std::fs::File::create_new(&real)?, text.as_bytes())
-            };
-            create().map_err(|error| Refusal(400, format!("cannot write {name}: {error}")))?;
-            session.notice_new_files();
-            text.into()
-        }
+        None => (Expected::NoFile, text.into()),
     };
-    Ok(json!({"version": version(&bytes)}))
+    if real.exists() && !real.is_file() {
+        return Err(Refusal(400, format!("{name} cannot be edited here")));
+    }
+    FileWriter::new(&real, expected).with_folders().write(&bytes).map_err(|error| match error.fault {
+        WriteFault::Changed => changed(),
+        WriteFault::Exists => Refusal(409, format!("{name} exists already")),
+        _ => Refusal(400, error.to_string()),
+    })?;
+    if expected == Expected::NoFile {
+        session.notice_new_files();
+    }
+    Ok(json!({"version": Version::of(&bytes).to_string()}))
 }
 
 /// A line that has not changed keeps its own end, and a new one gets the file's first.

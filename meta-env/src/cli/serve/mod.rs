@@ -11,13 +11,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use include_dir::{Dir, include_dir};
-use meta_env::Diagnostic;
 use meta_env::editing::Session;
+use meta_env::{Diagnostic, system};
 use serde_json::json;
 use tiny_http::{Header, Method, Request, Response, Server};
 
 use super::report::Reporter;
-use super::{Failure, STACK_SIZE, Status};
+use super::{Failure, Status, panics};
 use api::Workbench;
 use guard::Guard;
 
@@ -46,8 +46,9 @@ pub(super) fn serve(
     for request in server.incoming_requests() {
         let shared = shared.clone();
         // A request that gets no thread is dropped, which answers it with an error.
-        let _ =
-            std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || respond(request, &shared.0, &shared.1));
+        let _ = std::thread::Builder::new()
+            .stack_size(system::stack_size())
+            .spawn(move || respond(request, &shared.0, &shared.1));
     }
     Ok(Status::Done)
 }
@@ -83,7 +84,9 @@ fn answer(
                 .read_to_end(&mut body)
                 .map_err(|error| Refusal(400, error.to_string()))?;
             let parameters = serde_json::from_slice(&body).map_err(|error| Refusal(400, error.to_string()))?;
-            Ok(("application/json", workbench.answer(question, parameters)?.to_string().into_bytes()))
+            let answer =
+                panics::contained(|| workbench.answer(question, parameters)).map_err(|fault| Refusal(500, fault))?;
+            Ok(("application/json", answer?.to_string().into_bytes()))
         }
         (Method::Get, None) if path == "/" => {
             let page = PAGE.get_file("index.html").and_then(|file| file.contents_utf8()).ok_or_else(missing)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use meta_env_sdf::text::{Diagnostic, Place, Source};
 
-use super::{Columns, LineKind, expand, indentation, offset, width};
+use super::{Columns, LineKind, Ruler, indentation};
 
 pub(crate) struct Deck {
     pub(super) columns: Columns,
@@ -26,42 +26,43 @@ pub(super) struct Line {
 
 pub(super) struct Piece {
     pub card: usize,
-    /// Where it starts in its line, in bytes, and on its card, in characters.
+    /// Where it starts in its line, in bytes, and on its card, in columns.
     at: usize,
     column: usize,
 }
 
 impl Deck {
     /// Fails at the first line that does not keep to the columns.
-    pub fn read(columns: &Columns, file: &Arc<Source>) -> Result<Deck, Diagnostic> {
+    pub fn read(columns: &Columns, ruler: Ruler, file: &Arc<Source>) -> Result<Deck, Diagnostic> {
+        let columns = &Columns { ruler, ..columns.clone() };
         let mut cards = Vec::new();
         let mut lines: Vec<(LineKind, String, Vec<Piece>)> = Vec::new();
         let (mut last_code, mut last_width) = (None, 0);
         for whole in file.text().split_inclusive('\n') {
             let start = cards.last().map_or(0, |last: &Range<usize>| last.end);
-            let (card, line) = (cards.len(), expand(whole));
+            let (card, line) = (cards.len(), ruler.expand(whole));
             cards.push(start..start + whole.len());
-            let (kind, used) = (columns.kind(&line), &line[..offset(&line, columns.text[1])]);
+            let (kind, used) = (columns.kind(&line), &line[..ruler.offset(&line, columns.text[1])]);
             let text = match (kind, last_code) {
                 (LineKind::Misfit(column), _) => {
-                    return Err(misfit(columns, file.place(point(file, &cards[card], column - 1))));
+                    return Err(misfit(columns, file.place(point(ruler, file, &cards[card], column - 1))));
                 }
                 (LineKind::Continuation, Some(continued)) => {
                     let (_, text, pieces): &mut (_, String, Vec<Piece>) = &mut lines[continued];
                     let column = columns.join(text, columns.text[1] - last_width, used);
                     pieces.push(Piece { card, at: text.len(), column });
-                    text.push_str(used[offset(used, column)..].trim_end());
-                    last_width = width(used.trim_end());
+                    text.push_str(used[ruler.offset(used, column)..].trim_end());
+                    last_width = ruler.width(used.trim_end());
                     continue;
                 }
                 (LineKind::Blank, _) => String::new(),
                 (LineKind::Directive, _) => used.trim_end().to_owned(),
                 (LineKind::Comment, _) => {
                     let (left, marked) = (columns.comment.column - 1, &columns.comment.reads_as);
-                    format!("{:left$}{marked}{}", "", used[offset(used, left)..].trim_end())
+                    format!("{:left$}{marked}{}", "", used[ruler.offset(used, left)..].trim_end())
                 }
                 (LineKind::Code | LineKind::Continuation, _) => {
-                    (last_code, last_width) = (Some(lines.len()), width(used.trim_end()));
+                    (last_code, last_width) = (Some(lines.len()), ruler.width(used.trim_end()));
                     " ".repeat(columns.text[0] - 1) + columns.text_of(&line).trim_end()
                 }
             };
@@ -81,9 +82,37 @@ impl Deck {
     pub fn looks_free(&self) -> bool {
         const IDENTIFICATION: usize = 8;
         let code = self.lines.iter().filter(|line| line.kind == LineKind::Code);
-        let cards = || code.clone().map(|line| expand(self.card(line.pieces[0].card)));
+        let cards = || code.clone().map(|line| self.columns.ruler.expand(self.card(line.pieces[0].card)));
         cards().all(|card| indentation(&card) >= self.columns.text[0] - 1)
-            && cards().any(|card| width(card.trim_end()) > self.columns.text[1] + IDENTIFICATION)
+            && cards().any(|card| self.columns.ruler.width(card.trim_end()) > self.columns.text[1] + IDENTIFICATION)
+    }
+
+    pub fn ruler(&self) -> Ruler {
+        self.columns.ruler
+    }
+
+    /// A warning for the first line whose end looks like program text, but lies past the last column when counted in bytes.
+    pub fn hidden_text(&self) -> Option<Diagnostic> {
+        let (ruler, last) = (self.columns.ruler, self.columns.text[1]);
+        let code = self.lines.iter().filter(|line| line.kind == LineKind::Code).flat_map(|line| &line.pieces);
+        for piece in code.filter(|piece| !self.card(piece.card).is_ascii()) {
+            let card = ruler.expand(self.card(piece.card));
+            let (seen, hidden) = card.trim_end().split_at(ruler.offset(card.trim_end(), last));
+            if !hidden.is_empty()
+                && Ruler::Characters.width(card.trim_end()) <= last
+                && self.columns.scan(seen).0.is_none()
+            {
+                let place = self.file.place(point(ruler, &self.file, &self.cards[piece.card], last));
+                let warning =
+                    Diagnostic::warning(format!("the rest of this line lies past byte {last}, and is not read"));
+                return Some(
+                    warning
+                        .at(place, "")
+                        .note("compilers count columns in bytes; break the line if this is program text"),
+                );
+            }
+        }
+        None
     }
 
     pub(super) fn card(&self, index: usize) -> &str {
@@ -104,8 +133,8 @@ impl Deck {
         let Some(line) = self.lines.get(index) else { return self.file.text().len() };
         let within = at - line.range.start;
         let piece = &line.pieces[line.pieces.partition_point(|piece| piece.at <= within) - 1];
-        let column = piece.column + width(&self.text.text()[line.range.start + piece.at..at]);
-        point(&self.file, &self.cards[piece.card], column).start
+        let column = piece.column + self.columns.ruler.width(&self.text.text()[line.range.start + piece.at..at]);
+        point(self.columns.ruler, &self.file, &self.cards[piece.card], column).start
     }
 }
 
@@ -114,7 +143,7 @@ impl Columns {
     /// Gives the number of the card's characters that are not part of the text.
     fn join(&self, text: &mut String, unused: usize, card: &str) -> usize {
         let start = self.continuation.column.max(self.text[0] - 1);
-        let rest = &card[offset(card, start)..];
+        let rest = &card[self.ruler.offset(card, start)..];
         let (comment, open) = self.scan(text);
         if open.is_some() {
             text.extend(std::iter::repeat_n(' ', unused));
@@ -136,14 +165,9 @@ impl Columns {
 }
 
 /// The empty range that is this many columns into a card, or at its end.
-fn point(file: &Source, card: &Range<usize>, column: usize) -> Range<usize> {
+fn point(ruler: Ruler, file: &Source, card: &Range<usize>, column: usize) -> Range<usize> {
     let line = file.text()[card.clone()].trim_end_matches(['\r', '\n']);
-    let mut seen = 0;
-    let reaches = |&(_, c): &(usize, char)| {
-        seen += if c == '\t' { super::TAB_STOP - seen % super::TAB_STOP } else { 1 };
-        seen > column
-    };
-    let at = card.start + line.char_indices().find(reaches).map_or(line.len(), |(at, _)| at);
+    let at = card.start + ruler.offset_with_tabs(line, column);
     at..at
 }
 

@@ -5,14 +5,16 @@
 
 mod deck;
 mod fold;
+mod records;
 mod restore;
+mod ruler;
 
 use meta_env_sdf::text::Source;
 use serde::Deserialize;
 
 pub(crate) use deck::Deck;
-
-const TAB_STOP: usize = 8;
+pub(crate) use records::Records;
+pub(crate) use ruler::Ruler;
 
 /// The `[columns]` of a `language.toml`. Columns count from 1.
 #[derive(Clone, Debug, Deserialize)]
@@ -36,6 +38,9 @@ pub(crate) struct Columns {
     /// A file with a line that starts like one of these has no columns. Blanks and letter case do not count.
     #[serde(default)]
     free_directives: Vec<String>,
+    /// That of the file in hand.
+    #[serde(skip)]
+    ruler: Ruler,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -105,7 +110,9 @@ impl Columns {
         if line.len() - word.len() < self.text[0] - 1 && self.directives.iter().any(starts) {
             return LineKind::Directive;
         }
-        let mark = |column: usize| line.chars().nth(column - 1).filter(|mark| !mark.is_whitespace());
+        let mark = |column: usize| {
+            line[self.ruler.offset(line, column - 1)..].chars().next().filter(|mark| !mark.is_whitespace())
+        };
         let is_misfit = |column: usize| mark(column).is_some() && column < self.text[0];
         match (mark(self.comment.column), mark(self.continuation.column)) {
             (Some(mark), _) if self.comment.marks.contains(mark) => LineKind::Comment,
@@ -118,7 +125,7 @@ impl Columns {
     }
 
     fn text_of<'a>(&self, line: &'a str) -> &'a str {
-        &line[offset(line, self.text[0] - 1)..offset(line, self.text[1])]
+        &line[self.ruler.offset(line, self.text[0] - 1)..self.ruler.offset(line, self.text[1])]
     }
 
     /// Where a comment starts in a line of plain text, and the quote of a literal that is open at its end.
@@ -136,33 +143,6 @@ impl Columns {
     }
 }
 
-/// The offset after this many characters, or the end.
-fn offset(line: &str, characters: usize) -> usize {
-    match line.as_bytes().get(..characters.min(line.len())) {
-        Some(start) if start.is_ascii() => start.len(),
-        _ => line.char_indices().nth(characters).map_or(line.len(), |(at, _)| at),
-    }
-}
-
-fn width(text: &str) -> usize {
-    text.chars().count()
-}
-
 fn indentation(line: &str) -> usize {
     line.len() - line.trim_start_matches(' ').len()
-}
-
-/// The line without its end, and with blanks for its tabs.
-fn expand(line: &str) -> std::borrow::Cow<'_, str> {
-    let line = line.trim_end_matches(['\r', '\n', '\u{1a}']);
-    if !line.contains('\t') {
-        return line.into();
-    }
-    let (mut expanded, mut column) = (String::new(), 0);
-    for c in line.chars() {
-        let (c, times) = if c == '\t' { (' ', TAB_STOP - column % TAB_STOP) } else { (c, 1) };
-        expanded.extend(std::iter::repeat_n(c, times));
-        column += times;
-    }
-    expanded.into()
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use similar::{Algorithm, DiffTag};
 
 use super::deck::{Deck, Line};
-use super::{LineKind, expand, indentation, offset, width};
+use super::{LineKind, indentation};
 
 /// After this long the comparison settles for more changed lines than there need be.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -122,7 +122,10 @@ impl Output<'_> {
             let gap = self.kept.iter().rev().take(NEIGHBOURS * NEIGHBOURS).position(|&card| card + 1 == piece.card);
             let is_inside = |later: &usize| {
                 let next = self.kept.get(self.kept.len() - later).copied().filter(|&next| next > piece.card);
-                next.is_some_and(|next| self.deck.columns.kind(&expand(self.deck.card(next))) == LineKind::Continuation)
+                next.is_some_and(|next| {
+                    self.deck.columns.kind(&self.deck.columns.ruler.expand(self.deck.card(next)))
+                        == LineKind::Continuation
+                })
             };
             self.kept.insert(self.kept.len() - gap.filter(is_inside).unwrap_or(0), piece.card);
         }
@@ -137,13 +140,20 @@ impl Output<'_> {
         // What stood right of the margin must not slip to its left, where it could mean something else.
         let was_inside = old.is_some_and(|old| indentation(deck.line(old)) >= columns.margin - 1);
         let indent = if was_inside { indentation(line).max(columns.margin - 1) } else { indentation(line) };
-        let mut old_cards = old.into_iter().flat_map(|old| &old.pieces).map(|piece| expand(deck.card(piece.card)));
+        let mut old_cards =
+            old.into_iter().flat_map(|old| &old.pieces).map(|piece| columns.ruler.expand(deck.card(piece.card)));
         for card in columns.fold(&format!("{:indent$}{}", "", line.trim_start())) {
             let old = old_cards.next().unwrap_or_default();
             let left = columns.text[0].min(columns.comment.column).min(columns.continuation.column) - 1;
-            let (before, after) = (&old[..offset(&old, left)], &old[offset(&old, columns.text[1])..]);
-            let padding = if after.is_empty() { 0 } else { columns.text[1].saturating_sub(width(&card)) };
-            self.push(&format!("{before:<left$}{}{:padding$}{after}", &card[offset(&card, left)..], ""));
+            let (before, after) =
+                (&old[..columns.ruler.offset(&old, left)], &old[columns.ruler.offset(&old, columns.text[1])..]);
+            let padding = if after.is_empty() { 0 } else { columns.text[1].saturating_sub(columns.ruler.width(&card)) };
+            self.push(&format!(
+                "{}{}{:padding$}{after}",
+                columns.ruler.pad(before, left),
+                &card[columns.ruler.offset(&card, left)..],
+                ""
+            ));
         }
     }
 

@@ -113,6 +113,12 @@ impl<'a> Output<'a> {
         self.text.len()
     }
 
+    /// The memory that the text and the notes on it take.
+    pub fn bytes(&self) -> usize {
+        let copied = self.copied.as_ref().map_or(0, BTreeMap::len) * size_of::<(usize, Copied)>();
+        self.text.len() + copied + size_of_val(&self.suspects[..]) + size_of_val(&self.commented_gaps[..])
+    }
+
     pub fn intern(&mut self, text: &str) -> TextId {
         TextId::new(self.texts.get_index_of(text).unwrap_or_else(|| self.texts.insert_full(text.into()).0))
     }
