@@ -8,13 +8,15 @@ use meta_env_sdf::text::{Diagnostic, Encoding, Place};
 use meta_env_sdf::tree::Tree;
 
 use crate::analysis::{self, Proof};
-use crate::compiler::Function;
+use crate::compiler::Routine;
 use crate::equation::Operator;
+use crate::evaluation::{Evaluator, load};
 use crate::heap::{Origin, Term, View};
-use crate::rewriter::Value;
-use crate::rewriter::machine::{FunctionCost, Machine, Outcome, Settings, Tracer, on_deep_stack};
-use crate::rewriter::printer::{self, Style};
+use crate::machine::{FunctionCost, Machine, Tracer};
+use crate::printer::{self, Style};
+use crate::runtime::{Fallible, Runtime, Settings};
 use crate::specification::{RuleId, Specification};
+use crate::value::Value;
 
 /// Rewrites terms with one specification, one at a time. It compiles what it runs, so keep it for the next term.
 pub struct Engine {
@@ -23,7 +25,7 @@ pub struct Engine {
 
 /// A normal form, which lives until the engine is used again.
 pub struct Normal<'a> {
-    machine: &'a Machine,
+    runtime: &'a Runtime,
     sort: SymbolId,
 }
 
@@ -47,17 +49,17 @@ impl Engine {
 
     pub fn reduce(&mut self, tree: Tree) -> Result<Normal<'_>, Diagnostic> {
         let sort = self.run(|machine| {
-            let sort = machine.load(tree)?;
-            machine.stuck = Some(machine.heap.pin(machine.heap.root(0)));
-            machine.check_tokens(machine.heap.root(0)).map(|()| sort)
+            let sort = load(machine, tree)?;
+            machine.stuck = Some(machine.runtime.heap.pin(machine.runtime.heap.root(0)));
+            machine.check_tokens(machine.runtime.heap.root(0)).map(|()| sort)
         })?;
-        Ok(Normal { machine: &self.machine, sort })
+        Ok(Normal { runtime: &self.machine.runtime, sort })
     }
 
     /// Reduces `function`, a production of the specification's whole grammar, over `arguments` of its sorts.
     /// It is an error if no equation applies at the top.
     pub fn apply(&mut self, function: ProductionId, arguments: Vec<Tree>) -> Result<Normal<'_>, Diagnostic> {
-        let specification = self.machine.specification.clone();
+        let specification = self.machine.runtime.specification.clone();
         let (algebra, input) = (&specification.algebra, arguments.first().map(|tree| tree.root().place()));
         let cons = algebra.of_production(function);
         let is_stuck = self.run(|machine| {
@@ -71,8 +73,8 @@ impl Engine {
             }
             for (tree, &wanted) in arguments.into_iter().zip(algebra.arguments(cons)) {
                 let place = tree.root().place();
-                let sort = machine.load(tree)?;
-                if !machine.inject_top(wanted)? {
+                let sort = load(machine, tree)?;
+                if !machine.builtins.inject_top(&mut machine.runtime, wanted)? {
                     let (sort, wanted) = (algebra.name_of_sort(sort), algebra.name_of_sort(wanted));
                     return Err(Diagnostic::error(format!("this is a {sort}, and the function takes a {wanted}"))
                         .at(place, "")
@@ -80,7 +82,7 @@ impl Engine {
                 }
             }
             machine.construct(cons, Origin::NONE, 0)?;
-            let (heap, result) = (&machine.heap, machine.heap.root(0));
+            let (heap, result) = (&machine.runtime.heap, machine.runtime.heap.root(0));
             machine.stuck = Some(heap.pin(result));
             machine.check_tokens(result)?;
             let is_call = |term: Term| heap.constructor(term) == cons;
@@ -88,41 +90,43 @@ impl Engine {
         })?;
         if is_stuck {
             let name = algebra.grammar.prefix_name(function).unwrap_or_default();
-            let error =
+            let mut error =
                 Diagnostic::error(format!("no equation of {name} applies, so it is still at the top of the result"));
-            let error = input
-                .into_iter()
-                .chain(algebra.grammar[function].place.clone())
-                .zip(["", "declared here"])
-                .fold(error, |error, (place, text)| error.at(place, text));
-            return Err(
-                error.note(format!("the result is {}", printer::brief(&self.machine, self.machine.heap.root(0))))
-            );
+            if let Some(input) = input {
+                error = error.at(input, "");
+            }
+            if let Some(declared) = &algebra.grammar[function].place {
+                error = error.at(declared.clone(), "declared here");
+            }
+            return Err(error.note(format!(
+                "the result is {}",
+                printer::brief(self.machine.runtime.terms(), self.machine.runtime.heap.root(0))
+            )));
         }
-        Ok(Normal { machine: &self.machine, sort: algebra.result(cons) })
+        Ok(Normal { runtime: &self.machine.runtime, sort: algebra.result(cons) })
     }
 
     pub fn have_one_normal_form(&mut self, one: Tree, other: Tree) -> Result<bool, Diagnostic> {
         self.run(|machine| {
-            machine.load(one)?;
-            machine.load(other)?;
-            Ok(machine.heap.equal(machine.heap.root(0), machine.heap.root(1)))
+            load(machine, one)?;
+            load(machine, other)?;
+            Ok(machine.runtime.heap.equal(machine.runtime.heap.root(0), machine.runtime.heap.root(1)))
         })
     }
 
     /// Counts the time limit of the next run from `start`, so that it also covers what came before, such as parsing.
     pub fn count_time_from(&mut self, start: Instant) {
-        self.machine.meter.early_start = Some(start);
+        self.machine.runtime.meter.early_start = Some(start);
     }
 
     /// Takes the messages that equations gave with `report` in the last run, whether or not that failed.
     pub fn take_reports(&mut self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.machine.world.reports)
+        std::mem::take(&mut self.machine.builtins.reports)
     }
 
     /// Sets the encoding of what equations write to standard output. That never gets a byte-order mark.
     pub fn write_output_in(&mut self, encoding: Encoding) {
-        self.machine.world.write_output_in(encoding);
+        self.machine.builtins.write_output_in(encoding);
     }
 
     /// Counts and times all later runs, for [`Engine::costs`], and shows their steps to the tracer. They are interpreted.
@@ -139,8 +143,8 @@ impl Engine {
     pub fn explain_stuck(&mut self) -> Vec<Diagnostic> {
         let Some(pin) = self.machine.stuck else { return Vec::new() };
         let observer = self.machine.observer.take();
-        let explained = on_deep_stack(&mut self.machine, |machine| {
-            machine.heap.leave(0, machine.heap.pinned(pin));
+        let explained = self.machine.run(|machine| {
+            machine.runtime.heap.leave(0, machine.runtime.heap.pinned(pin));
             analysis::explain_stuck(machine, 0)
         });
         self.machine.observer = observer;
@@ -155,16 +159,16 @@ impl Engine {
     /// For runs that the user has not asked for, and that need not end.
     fn on_trial<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> T {
         const STEPS_PER_TRIAL: u64 = 100_000;
-        let steps = self.machine.settings.limits.steps.replace(STEPS_PER_TRIAL);
-        self.machine.forget_programs();
+        let steps = self.machine.runtime.settings.limits.steps.replace(STEPS_PER_TRIAL);
+        self.machine.recompile();
         let found = work(self);
-        self.machine.settings.limits.steps = steps;
+        self.machine.runtime.settings.limits.steps = steps;
         found
     }
 
     /// Tries to prove the last test of the top module, with an e-graph of about `budget` nodes.
     pub fn prove_last_test(&mut self, budget: usize) -> Result<Proof, Diagnostic> {
-        let specification = self.machine.specification.clone();
+        let specification = self.machine.runtime.specification.clone();
         let is_claim = |id: &&RuleId| {
             let rule = &specification.rules[id.index()];
             rule.conditions.is_empty() && rule.claim.operator == Operator::Equal
@@ -181,7 +185,7 @@ impl Engine {
 
     /// Runs the tests of the top module.
     pub fn test(&mut self) -> Vec<Verdict> {
-        let specification = self.machine.specification.clone();
+        let specification = self.machine.runtime.specification.clone();
         let verdict = |&test: &RuleId| {
             let rule = &specification.rules[test.index()];
             let failure = self.run(|machine| failure(machine, test)).unwrap_or_else(|error| {
@@ -196,35 +200,39 @@ impl Engine {
         specification.tests.iter().map(verdict).collect()
     }
 
-    fn run<T: Send>(&mut self, work: impl FnOnce(&mut Machine) -> Outcome<T> + Send) -> Result<T, Diagnostic> {
+    fn run<T: Send>(&mut self, work: impl FnOnce(&mut Machine) -> Fallible<T> + Send) -> Result<T, Diagnostic> {
         self.machine.reset();
-        let outcome = on_deep_stack(&mut self.machine, work);
-        let closed = self.machine.world.close_ports();
+        let outcome = self.machine.run(work);
+        let closed = self.machine.builtins.close_ports();
         outcome.and_then(|result| closed.map(|()| result))
     }
 }
 
-fn failure(machine: &mut Machine, test: RuleId) -> Outcome<Option<Diagnostic>> {
-    let evaluate = |machine: &mut Machine, function: Function| -> Outcome<Option<usize>> {
-        let (function, base) = (machine.function(function), machine.heap.depth());
+fn failure(machine: &mut Machine, test: RuleId) -> Fallible<Option<Diagnostic>> {
+    let evaluate = |machine: &mut Machine, function: Routine| -> Fallible<Option<usize>> {
+        let (function, base) = (machine.routine(function), machine.runtime.heap.depth());
         machine.call(function, base)?;
-        Ok((!machine.heap.root(base).is_absent()).then_some(base))
+        Ok((!machine.runtime.heap.root(base).is_absent()).then_some(base))
     };
-    if evaluate(machine, Function::Test(test))?.is_some() {
+    if evaluate(machine, Routine::Test(test))?.is_some() {
         return Ok(None);
     }
-    let left = evaluate(machine, Function::TestSide { test, is_left: true })?;
-    let right = evaluate(machine, Function::TestSide { test, is_left: false })?;
-    let [left, right] = [left, right].map(|root| root.map(|root| machine.heap.root(root)));
-    let difference = left.zip(right).and_then(|(left, right)| analysis::first_difference(machine, left, right));
-    let [left, right] = [left, right].map(|side| side.map(|side| printer::brief(machine, side)));
-    let rule = &machine.specification.rules[test.index()];
+    let left = evaluate(machine, Routine::TestSide { test, is_left: true })?;
+    let right = evaluate(machine, Routine::TestSide { test, is_left: false })?;
+    let [left, right] = [left, right].map(|root| root.map(|root| machine.runtime.heap.root(root)));
+    let difference =
+        left.zip(right).and_then(|(left, right)| analysis::first_difference(&machine.runtime, left, right));
+    let [left, right] = [left, right].map(|side| side.map(|side| printer::brief(machine.runtime.terms(), side)));
+    let rule = &machine.runtime.specification.rules[test.index()];
     let error = Diagnostic::error(format!("test [{}] fails", rule.tag)).at(rule.place.clone(), "");
     Ok(Some(match (left, right, rule.claim.operator) {
         (_, None, _) => error.note("its conditions do not hold"),
         (Some(left), Some(right), Operator::Equal) => {
             let error = error.note(format!("the left side is  {left}")).note(format!("the right side is {right}"));
-            difference.into_iter().fold(error, Diagnostic::note)
+            match difference {
+                Some(difference) => error.note(difference),
+                None => error,
+            }
         }
         (_, Some(right), Operator::Unequal) => error.note(format!("both sides are {right}")),
         (_, Some(right), Operator::Mismatch) => error.note(format!("the pattern matches {right}")),
@@ -234,29 +242,30 @@ fn failure(machine: &mut Machine, test: RuleId) -> Outcome<Option<Diagnostic>> {
 
 impl<'a> Normal<'a> {
     pub fn value(&self) -> Value<'a> {
-        Value { machine: self.machine, term: self.machine.heap.root(0) }
+        Value { terms: self.runtime.terms(), term: self.runtime.heap.root(0) }
     }
 
     /// Its text alone.
     pub fn text(&self) -> Result<String, Diagnostic> {
-        printer::text(self.machine, self.value().term, Style::Term).map_err(|stop| self.machine.explain(stop))
+        printer::text(self.runtime.terms(), self.value().term, Style::Term).map_err(|stop| self.runtime.explain(stop))
     }
 
     /// Its text in place of the input's, between the layout that stood before and after that.
     pub fn in_place(&self, style: Style) -> Result<Printed, Diagnostic> {
-        let printed = printer::in_place_of_input(self.machine, self.value().term, self.sort, style);
+        let printed = printer::in_place_of_input(self.runtime.terms(), self.value().term, self.sort, style);
         printed
             .map(|(text, lacks_brackets)| Printed { text, lacks_brackets })
-            .map_err(|stop| self.machine.explain(stop))
+            .map_err(|stop| self.runtime.explain(stop))
     }
 
     /// Fails unless `tree`, the parse of its text, is this very term.
     pub fn check_reading(&self, tree: &Tree) -> Result<(), Diagnostic> {
-        printer::check_reading(self.machine, self.value().term, tree)
+        printer::check_reading(self.runtime.terms(), self.value().term, tree)
     }
 
     /// Its tree, over the specification's whole grammar.
     pub fn tree(&self) -> Result<Tree, Diagnostic> {
-        printer::tree(self.machine, self.value().term, self.sort, true).map_err(|stop| self.machine.explain(stop))
+        printer::tree(self.runtime.terms(), self.value().term, self.sort, true)
+            .map_err(|stop| self.runtime.explain(stop))
     }
 }

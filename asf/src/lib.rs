@@ -1,8 +1,10 @@
 //! ASF: equations in a language's own syntax, and the engine that rewrites with them.
 //!
 //! One module for each stage: the reader makes [`Equations`]; a [`Specification`] links those of all modules; the
-//! compiler makes a match program of each function; and the rewriter interprets these or runs them as native code, on
-//! the heap's terms, and prints the result. An [`Engine`] is the way in, also to the analyses.
+//! compiler makes a match program of each function; the machine interprets these or runs them as native code, on the
+//! heap's terms; and the printer gives the result its text. An [`Engine`] is the way in, also to the analyses.
+//!
+//! Native code needs the default Cargo feature `native`, which brings in Cranelift.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -30,16 +32,22 @@
 //! ```
 
 mod analysis;
+mod builtins;
 mod compiler;
 mod engine;
 mod equation;
+mod evaluation;
 mod heap;
 mod layout;
+mod machine;
+mod printer;
 mod reader;
-mod rewriter;
+mod runtime;
+mod saturation;
 mod specification;
 pub mod storage;
 mod traversal;
+mod value;
 
 use meta_env_sdf::grammar::GrammarBuilder;
 use meta_env_sdf::modules::{ModuleId, Modules, Scope};
@@ -49,14 +57,13 @@ pub use analysis::{Proof, ProofStep, check_equations};
 pub use engine::{Engine, Normal, Printed, Verdict};
 pub use equation::Equations;
 pub use heap::free_address_space;
+pub use machine::{EquationCost, Event, FunctionCost, Step, Tracer};
+pub use printer::Style;
 pub use reader::{Part, equation_parser, outline};
-pub use rewriter::Value;
-pub use rewriter::machine::{
-    Backend, Console, EquationCost, Event, Files, FunctionCost, Limits, Settings, Step, Tracer,
-};
-pub use rewriter::printer::Style;
+pub use runtime::{Backend, Console, Files, Limits, Settings};
 pub use specification::Specification;
 pub use storage::confine;
+pub use value::Value;
 
 /// The syntax of a module's terms: its grammar, with what `generate-syntax` and functions of layout add.
 pub fn term_syntax(modules: &Modules, module: ModuleId, scope: Scope) -> Result<GrammarBuilder, Diagnostic> {

@@ -24,6 +24,7 @@
 pub mod checks;
 pub mod format;
 pub mod grammar;
+pub mod layout;
 pub mod modules;
 pub mod parser;
 pub mod reader;

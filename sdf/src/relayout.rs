@@ -1,72 +1,67 @@
 //! Carries a text's comments over to a newly laid out text of the same tree.
+//!
+//! A formatter sees no comments. But its output has the same tokens as its input, brackets aside, so the two texts are walked
+//! in step, and each new gap gets the comments of the old gap between the same two tokens.
 
-use crate::grammar::Grammar;
-use crate::parser::TokenParsers;
+use crate::layout::{Gap, Layout, tokens};
 use crate::text::{Diagnostic, excerpt};
 use crate::tree::{Kind, Node, Tree};
-
-struct Token<'a> {
-    node: Node<'a>,
-    is_bracket: bool,
-}
 
 /// The text of `formatted` with the comments of `original`, its letter case and, if asked, its empty lines.
 /// Fails unless the two have the same tree but for brackets.
 pub fn with_comments(original: &Tree, formatted: &Tree, keeps_empty_lines: bool) -> Result<String, Diagnostic> {
     check_same_tree(original, formatted)?;
-    let (old_text, new_text) = (original.source().text(), formatted.source().text());
-    let mut layout = TokenParsers::new(original.grammar());
     let mut writer = Writer {
         text: String::new(),
         indentation: String::new(),
         line_end: original.source().line_end(),
         keeps_empty_lines,
-        layout: &mut layout,
+        layout: Layout::new(original.grammar()),
     };
-    let mut old_tokens = tokens(original.root()).into_iter().peekable();
-    let (mut old_end, mut new_end) = (original.text().range.start, formatted.text().range.start);
+    let (mut old_gaps, mut new_gaps) = (GapCursor::new(original), GapCursor::new(formatted));
+    let mut old_tokens = tokens(original.root()).peekable();
     for new in tokens(formatted.root()) {
         let mut old_gap = String::new();
         let mut spelling = new.node.text();
         // Brackets that the formatter dropped are passed over, and those that it added have no counterpart.
-        while let Some(old) = old_tokens.next_if(|old| !new.is_bracket || old.is_bracket && old.node.text() == spelling)
+        while let Some(old) =
+            old_tokens.next_if(|old| !new.is_bracket() || old.is_bracket() && old.node.text() == spelling)
         {
-            old_gap.push_str(&old_text[std::mem::replace(&mut old_end, old.node.range().end)..old.node.range().start]);
-            if old.is_bracket == new.is_bracket {
+            old_gap.push_str(old_gaps.before(old.node));
+            if old.is_bracket() == new.is_bracket() {
                 spelling = old.node.text();
                 break;
             }
         }
-        writer.gap(&old_gap, &new_text[std::mem::replace(&mut new_end, new.node.range().end)..new.node.range().start]);
+        writer.gap(&old_gap, new_gaps.before(new.node));
         writer.text.push_str(spelling);
     }
-    let mut last_gap = String::new();
-    for bracket in old_tokens {
-        last_gap
-            .push_str(&old_text[std::mem::replace(&mut old_end, bracket.node.range().end)..bracket.node.range().start]);
-    }
-    last_gap.push_str(&old_text[old_end..original.text().range.end]);
-    writer.gap(last_gap.trim_end(), &new_text[new_end..formatted.text().range.end]);
+    let mut last_gap: String = old_tokens.map(|bracket| old_gaps.before(bracket.node)).collect();
+    last_gap.push_str(old_gaps.rest());
+    writer.gap(last_gap.trim_end(), new_gaps.rest());
     Ok(writer.text)
 }
 
-fn tokens(root: Node<'_>) -> Vec<Token<'_>> {
-    let grammar = root.tree().grammar();
-    let mut tokens = Vec::new();
-    let mut to_visit = vec![(root, false)];
-    while let Some((node, is_in_bracket)) = to_visit.pop() {
-        match node.kind() {
-            _ if node.range().is_empty() => {}
-            kind @ (Kind::Token | Kind::Literal) => {
-                tokens.push(Token { node, is_bracket: is_in_bracket && kind == Kind::Literal })
-            }
-            _ => {
-                let is_bracket = node.production().is_some_and(|id| grammar.is_bracket(id));
-                to_visit.extend(node.members().rev().map(|member| (member, is_bracket)));
-            }
-        }
+/// Gives the gaps of a text, as its tokens are passed from left to right.
+struct GapCursor<'a> {
+    text: &'a str,
+    offset: usize,
+}
+
+impl<'a> GapCursor<'a> {
+    fn new(tree: &'a Tree) -> GapCursor<'a> {
+        GapCursor { text: &tree.source().text()[..tree.text().range.end], offset: tree.text().range.start }
     }
-    tokens
+
+    fn before(&mut self, token: Node) -> &'a str {
+        let gap = &self.text[self.offset..token.range().start];
+        self.offset = token.range().end;
+        gap
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.offset..]
+    }
 }
 
 fn without_brackets(mut node: Node<'_>) -> Node<'_> {
@@ -98,16 +93,16 @@ pub fn check_same_tree(original: &Tree, formatted: &Tree) -> Result<(), Diagnost
     Ok(())
 }
 
-struct Writer<'a> {
+struct Writer {
     text: String,
     /// That of the last line that the formatter started.
     indentation: String,
     line_end: &'static str,
     keeps_empty_lines: bool,
-    layout: &'a mut TokenParsers,
+    layout: Layout,
 }
 
-impl Writer<'_> {
+impl Writer {
     /// Writes the `new` layout between two tokens with the comments of the `old`.
     fn gap(&mut self, old: &str, new: &str) {
         let (breaks, is_first) = (new.matches('\n').count(), self.text.is_empty());
@@ -121,13 +116,15 @@ impl Writer<'_> {
         } else {
             indentation.clone()
         };
-        let (comments, last_blanks) = self.split(old);
+        let Gap { comments, last_blanks } = self.layout.split(old);
         // Comments right under a line, and above an empty one, are about what is above them.
-        let blanks = comments.iter().map(|&(blanks, _)| blanks).chain([last_blanks]);
-        let trailing =
-            blanks.into_iter().position(|blanks| blanks.matches('\n').count() > 1).filter(|_| !is_first).unwrap_or(0);
+        let blanks = comments.iter().map(|comment| comment.blanks).chain([last_blanks]);
+        let first_empty_line = blanks.into_iter().position(|blanks| blanks.matches('\n').count() > 1);
+        let trailing = if is_first { 0 } else { first_empty_line.unwrap_or(0) };
+        // The formatter's line breaks are written before the first comment that leads the next token, or else at the end.
         let (mut owed, mut is_line_open) = (breaks, false);
-        for (index, &(blanks, comment)) in comments.iter().enumerate() {
+        for (index, comment) in comments.iter().enumerate() {
+            let blanks = comment.blanks;
             let starts_line = blanks.contains('\n') || is_line_open;
             if starts_line && index < trailing {
                 self.new_line(1, &before);
@@ -137,12 +134,11 @@ impl Writer<'_> {
             } else if !self.text.is_empty() {
                 self.text.push(' ');
             }
-            self.text.push_str(comment);
-            is_line_open =
-                !self.layout.ends(Grammar::GAP, &format!("{comment} x"), 0).any(|end| end == comment.len() + 1);
+            self.text.push_str(comment.text);
+            is_line_open = self.layout.needs_line_end(comment.text);
         }
-        let is_on_own_line =
-            comments.last().is_some_and(|(blanks, _)| blanks.contains('\n') || is_first) && last_blanks.contains('\n');
+        let is_on_own_line = comments.last().is_some_and(|comment| comment.blanks.contains('\n') || is_first)
+            && last_blanks.contains('\n');
         if breaks > 0 || is_line_open || is_on_own_line {
             self.new_line(owed.max(self.kept_breaks(last_blanks, is_on_own_line)), &indentation);
         } else {
@@ -157,19 +153,5 @@ impl Writer<'_> {
 
     fn new_line(&mut self, breaks: usize, indentation: &str) {
         self.text.extend(std::iter::repeat_n(self.line_end, breaks).chain([indentation]));
-    }
-
-    /// Each comment with the blanks before it, and the blanks at the end. A comment runs to where layout can end.
-    fn split<'t>(&mut self, mut gap: &'t str) -> (Vec<(&'t str, &'t str)>, &'t str) {
-        let mut comments = Vec::new();
-        while !gap.trim().is_empty() {
-            let (blanks, rest) = gap.split_at(gap.len() - gap.trim_start().len());
-            let mut line_ends = rest.match_indices('\n').map(|(at, _)| at + 1);
-            let end = line_ends.find(|&end| self.layout.derives(Grammar::GAP, &rest[..end])).unwrap_or(rest.len());
-            let comment = rest[..end].trim_end();
-            comments.push((blanks, comment));
-            gap = &rest[comment.len()..];
-        }
-        (comments, gap)
     }
 }

@@ -1,17 +1,16 @@
 //! Where two terms first differ.
 
-use super::parts;
 use crate::heap::Term;
-use crate::rewriter::machine::Machine;
-use crate::rewriter::printer::brief;
+use crate::printer::brief;
+use crate::runtime::Runtime;
 use crate::specification::Shape;
 
 /// `None` if they differ at the very top, where showing both says it all.
-pub(crate) fn first_difference<'a>(machine: &'a Machine, mut left: Term<'a>, mut right: Term<'a>) -> Option<String> {
-    let (heap, algebra) = (&machine.heap, &machine.specification.algebra);
+pub(crate) fn first_difference<'a>(runtime: &'a Runtime, mut left: Term<'a>, mut right: Term<'a>) -> Option<String> {
+    let (heap, algebra) = (&runtime.heap, &runtime.specification.algebra);
     let mut place = None;
     while heap.constructor(left) == heap.constructor(right) {
-        let (lefts, rights) = (parts(left), parts(right));
+        let (lefts, rights) = (left.parts(), right.parts());
         let differing = lefts.iter().zip(&rights).position(|(&one, &other)| !heap.equal(one, other));
         let shape = algebra.shape(heap.constructor(left));
         let Some(index) = differing else {
@@ -25,7 +24,7 @@ pub(crate) fn first_difference<'a>(machine: &'a Machine, mut left: Term<'a>, mut
                 Some(&extra) => {
                     return Some(format!(
                         "after {common} equal elements, only the {side} list goes on, with {}",
-                        brief(machine, extra)
+                        brief(runtime.terms(), extra)
                     ));
                 }
                 None => break,
@@ -39,5 +38,10 @@ pub(crate) fn first_difference<'a>(machine: &'a Machine, mut left: Term<'a>, mut
         });
         (left, right) = (lefts[index], rights[index]);
     }
-    Some(format!("they first differ in {}: {} against {}", place?, brief(machine, left), brief(machine, right)))
+    Some(format!(
+        "they first differ in {}: {} against {}",
+        place?,
+        brief(runtime.terms(), left),
+        brief(runtime.terms(), right)
+    ))
 }

@@ -7,8 +7,9 @@ use meta_env_sdf::grammar::SymbolId;
 use rustc_hash::FxHashMap;
 
 use crate::equation::{Item, Pattern, VariableId, fixed_text};
-use crate::heap::{Origin, Part};
-use crate::rewriter::machine::{Machine, Outcome};
+use crate::evaluation::Evaluator;
+use crate::heap::{Origin, Segment};
+use crate::runtime::Fallible;
 use crate::specification::{ConsId, Shape, Specification};
 
 const LONGEST_STRETCH: usize = 2;
@@ -156,36 +157,35 @@ impl Unifier {
     }
 }
 
-impl Machine {
-    /// Pushes the term of a form without holes, and gives its root. All below its top `raw_levels` is normalized.
-    pub(super) fn push_form(&mut self, form: &Form, raw_levels: usize) -> Outcome<usize> {
-        self.guard()?;
-        let (base, specification) = (self.heap.depth(), self.specification.clone());
-        let (cons, parts, text) = match form {
-            Form::Node(cons, parts) => (*cons, &parts[..], ""),
-            Form::Token(cons, text) => (*cons, &[][..], text.as_str()),
-            Form::Hole(hole) => (specification.algebra.of_token(hole.sort), &[][..], "?"),
-        };
-        if specification.algebra.has_no_node(cons) {
-            return self.push_form(&parts[0], raw_levels);
-        }
-        for part in parts {
-            self.push_form(part, raw_levels.saturating_sub(1))?;
-        }
-        let (heap, shape) = (&self.heap, specification.algebra.shape(cons));
-        let term = match shape {
-            Shape::Node(_) if raw_levels == 0 => return self.construct(cons, Origin::NONE, base).map(|_| base),
-            Shape::Node(_) => heap.node(cons, Origin::NONE, heap.roots_from(base)),
-            Shape::List(_) => {
-                let parts: Vec<Part> = heap.roots_from(base).map(|element| self.as_part(cons, element)).collect();
-                heap.concat(cons, Origin::NONE, &parts)?
-            }
-            Shape::Token(_) => heap.token(cons, Origin::NONE, text)?,
-        };
-        heap.leave(base, term);
-        if raw_levels == 0 {
-            self.normalize_top(cons)?;
-        }
-        Ok(base)
+/// Pushes the term of a form without holes, and gives its root. All below its top `raw_levels` is normalized.
+pub(super) fn push_form(evaluator: &mut impl Evaluator, form: &Form, raw_levels: usize) -> Fallible<usize> {
+    evaluator.runtime().guard()?;
+    let (base, specification) = (evaluator.heap().depth(), evaluator.runtime().specification.clone());
+    let (cons, parts, text) = match form {
+        Form::Node(cons, parts) => (*cons, &parts[..], ""),
+        Form::Token(cons, text) => (*cons, &[][..], text.as_str()),
+        Form::Hole(hole) => (specification.algebra.of_token(hole.sort), &[][..], "?"),
+    };
+    if specification.algebra.has_no_node(cons) {
+        return push_form(evaluator, &parts[0], raw_levels);
     }
+    for part in parts {
+        push_form(evaluator, part, raw_levels.saturating_sub(1))?;
+    }
+    let (heap, shape) = (evaluator.heap(), specification.algebra.shape(cons));
+    let term = match shape {
+        Shape::Node(_) if raw_levels == 0 => return evaluator.construct(cons, Origin::NONE, base).map(|_| base),
+        Shape::Node(_) => heap.node(cons, Origin::NONE, heap.roots_from(base)),
+        Shape::List(_) => {
+            let parts: Vec<Segment> =
+                heap.roots_from(base).map(|element| evaluator.runtime().as_segment(cons, element)).collect();
+            heap.concat(cons, Origin::NONE, &parts)?
+        }
+        Shape::Token(_) => heap.token(cons, Origin::NONE, text)?,
+    };
+    heap.leave(base, term);
+    if raw_levels == 0 {
+        evaluator.normalize_top(cons)?;
+    }
+    Ok(base)
 }

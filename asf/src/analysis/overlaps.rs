@@ -5,11 +5,14 @@
 
 use meta_env_sdf::text::Diagnostic;
 
-use super::form::{Expansion, Form, Unifier};
+use super::form::{Expansion, Form, Unifier, push_form};
+use super::probe::probe;
 use super::samples::Samples;
 use crate::compiler::Goal;
-use crate::rewriter::machine::{Machine, Outcome, on_deep_stack};
-use crate::rewriter::printer::brief;
+use crate::evaluation::Evaluator;
+use crate::machine::Machine;
+use crate::printer::brief;
+use crate::runtime::Fallible;
 use crate::specification::{Head, Rule, RuleId, Specification};
 
 /// For each pair of equations.
@@ -26,7 +29,7 @@ struct Trial {
 
 /// The overlaps in which an equation of the top module takes part. `machine` must have a limit on its steps.
 pub(crate) fn overlaps(machine: &mut Machine) -> Vec<Diagnostic> {
-    let specification = machine.specification.clone();
+    let specification = machine.runtime().specification.clone();
     let rule = |id: RuleId| &specification.rules[id.index()];
     let is_fit = |id: &RuleId| {
         let rule = rule(*id);
@@ -98,23 +101,24 @@ fn trials(
 /// A trial that ends in an error or passes a limit shows nothing.
 fn run(machine: &mut Machine, trial: &Trial) -> Option<Diagnostic> {
     machine.reset();
-    on_deep_stack(machine, |machine| compare(machine, trial)).ok().flatten()
+    machine.run(|machine| compare(machine, trial)).ok().flatten()
 }
 
-fn compare(machine: &mut Machine, trial: &Trial) -> Outcome<Option<Diagnostic>> {
+fn compare(machine: &mut Machine, trial: &Trial) -> Fallible<Option<Diagnostic>> {
     let is_at_top = trial.whole == trial.part;
-    let whole = machine.push_form(&trial.whole, if is_at_top { 1 } else { usize::MAX })?;
-    let part = machine.push_form(&trial.part, 1)?;
+    let whole = push_form(machine, &trial.whole, if is_at_top { 1 } else { usize::MAX })?;
+    let part = push_form(machine, &trial.part, 1)?;
     let (Some(first), Some(mut second)) =
-        (machine.probe(trial.outer, Goal::Result, whole)?, machine.probe(trial.inner, Goal::Result, part)?)
+        (probe(machine, trial.outer, Goal::Result, whole)?, probe(machine, trial.inner, Goal::Result, part)?)
     else {
         return Ok(None);
     };
     if !is_at_top {
-        second = machine.push_form(&trial.whole, 0)?;
+        second = push_form(machine, &trial.whole, 0)?;
     }
-    let show = |root: usize| brief(machine, machine.heap.root(root));
-    let [outer, inner]: [&Rule; 2] = [trial.outer, trial.inner].map(|id| &machine.specification.rules[id.index()]);
+    let show = |root: usize| brief(machine.runtime().terms(), machine.heap().root(root));
+    let [outer, inner]: [&Rule; 2] =
+        [trial.outer, trial.inner].map(|id| &machine.runtime().specification.rules[id.index()]);
     let warning = Diagnostic::warning(format!(
         "equations [{}] and [{}] overlap, with different results for {}",
         outer.tag,
@@ -132,5 +136,5 @@ fn compare(machine: &mut Machine, trial: &Trial) -> Outcome<Option<Diagnostic>> 
             .at(inner.place.clone(), format!("this rewrites {} first, and the result is {}", show(part), show(second)))
             .note("arguments are rewritten first, so match their normal forms")
     };
-    Ok((!machine.heap.equal(machine.heap.root(first), machine.heap.root(second))).then_some(warning))
+    Ok((!machine.heap().equal(machine.heap().root(first), machine.heap().root(second))).then_some(warning))
 }

@@ -12,12 +12,13 @@ use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::text::{Diagnostic, Place};
 use rustc_hash::FxHashMap;
 
-use super::form::{Expansion, Form, Hole};
-use crate::compiler::Function;
+use super::form::{Expansion, Form, Hole, push_form};
+use crate::compiler::Routine;
 use crate::equation::{Pattern, Purpose};
-use crate::rewriter::machine::{Machine, Outcome};
-use crate::rewriter::printer::{self, Style};
-use crate::rewriter::saturation::Node;
+use crate::evaluation::Evaluator;
+use crate::printer::{self, Style};
+use crate::runtime::Fallible;
+use crate::saturation::Node;
 use crate::specification::{ConsId, Rule, RuleId, Specification};
 
 /// How much larger than the claim a term on the way may become.
@@ -84,8 +85,8 @@ struct Law {
 }
 
 /// Runs `claim`, a test of the specification, if it has neither variables nor effects.
-pub(crate) fn compute(machine: &mut Machine, claim: RuleId) -> Outcome<Option<Proof>> {
-    let specification = machine.specification.clone();
+pub(crate) fn compute(evaluator: &mut impl Evaluator, claim: RuleId) -> Fallible<Option<Proof>> {
+    let specification = evaluator.runtime().specification.clone();
     let is_closed = |side: &Pattern| side.variables().next().is_none() && !specification.acts(side);
     if !specification.rules[claim.index()]
         .evaluated()
@@ -95,16 +96,16 @@ pub(crate) fn compute(machine: &mut Machine, claim: RuleId) -> Outcome<Option<Pr
         return Ok(None);
     }
     for is_left in [true, false] {
-        let side = machine.function(Function::TestSide { test: claim, is_left });
-        machine.call(side, machine.heap.depth())?;
+        let side = evaluator.routine(Routine::TestSide { test: claim, is_left });
+        evaluator.call(side, evaluator.heap().depth())?;
     }
-    let [left, right] = [2, 1].map(|from_top| machine.heap.root(machine.heap.depth() - from_top));
-    Ok(machine.heap.equal(left, right).then(|| Proof::Computed(printer::brief(machine, left))))
+    let [left, right] = [2, 1].map(|from_top| evaluator.heap().root(evaluator.heap().depth() - from_top));
+    Ok(evaluator.heap().equal(left, right).then(|| Proof::Computed(printer::brief(evaluator.runtime().terms(), left))))
 }
 
 /// `claim` is a test of the specification. `budget` counts nodes.
-pub(crate) fn prove(machine: &mut Machine, claim: RuleId, budget: usize) -> Outcome<Proof> {
-    let specification = machine.specification.clone();
+pub(crate) fn prove(evaluator: &mut impl Evaluator, claim: RuleId, budget: usize) -> Fallible<Proof> {
+    let specification = evaluator.runtime().specification.clone();
     let [left, right] = sides(&specification, &specification.rules[claim.index()])?;
     let (laws, unused) = laws(&specification);
     let mut graph = Graph::new(Sizes(&specification)).with_explanations_enabled();
@@ -114,7 +115,7 @@ pub(crate) fn prove(machine: &mut Machine, claim: RuleId, budget: usize) -> Outc
     let smallest = ends.iter().map(|&end| graph[end].data.1).max().unwrap_or(0);
     let mut most_size = smallest;
     while graph.find(ends[0]) != graph.find(ends[1]) {
-        machine.check_time()?;
+        evaluator.runtime().meter.check_time()?;
         let (has_changed, is_held_back) = round(&mut graph, &laws, &parts, most_size, budget);
         most_size += usize::from(!has_changed);
         let is_exhausted = !has_changed && !is_held_back;
@@ -129,7 +130,7 @@ pub(crate) fn prove(machine: &mut Machine, claim: RuleId, budget: usize) -> Outc
             .note("prove a part of it first, and add that as an equation")
             .into());
     }
-    chain(machine, explanation.make_flat_explanation())
+    chain(evaluator, explanation.make_flat_explanation())
 }
 
 /// A part of a proof may be used many times, and counts each time.
@@ -288,7 +289,7 @@ fn find(graph: &Graph, pattern: &PatternAst<Node>, bindings: &Subst) -> Option<I
 }
 
 /// Leaves out the detours that come back to an earlier term.
-fn chain(machine: &mut Machine, terms: &[FlatTerm<Node>]) -> Outcome<Proof> {
+fn chain(evaluator: &mut impl Evaluator, terms: &[FlatTerm<Node>]) -> Fallible<Proof> {
     let mut kept: indexmap::IndexMap<Form, Option<(RuleId, bool)>> = indexmap::IndexMap::new();
     for term in terms {
         let entry = kept.entry(form(term));
@@ -298,13 +299,14 @@ fn chain(machine: &mut Machine, terms: &[FlatTerm<Node>]) -> Outcome<Proof> {
     }
     let (mut first, mut steps) = (String::new(), Vec::new());
     for (form, reason) in kept {
-        let root = machine.push_form(&form, usize::MAX)?;
-        let term = printer::text(machine, machine.heap.root(root), Style::Term)?
+        let root = push_form(evaluator, &form, usize::MAX)?;
+        let term = printer::text(evaluator.runtime().terms(), evaluator.heap().root(root), Style::Term)?
             .split_whitespace()
             .collect::<Vec<_>>()
             .join(" ");
-        machine.heap.truncate(root);
-        match reason.map(|(rule, is_backwards)| (&machine.specification.rules[rule.index()], is_backwards)) {
+        evaluator.heap().truncate(root);
+        match reason.map(|(rule, is_backwards)| (&evaluator.runtime().specification.rules[rule.index()], is_backwards))
+        {
             Some((rule, is_backwards)) => {
                 steps.push(ProofStep { tag: rule.tag.clone(), equation: rule.place.clone(), is_backwards, term })
             }

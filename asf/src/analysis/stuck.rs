@@ -4,12 +4,13 @@ use meta_env_sdf::deep;
 use meta_env_sdf::text::{Diagnostic, Place, Severity};
 use rustc_hash::FxHashSet;
 
-use super::parts;
+use super::probe::probe;
 use crate::compiler::Goal;
 use crate::equation::{Item, Operator, Pattern, Purpose, fixed_text};
+use crate::evaluation::Evaluator;
 use crate::heap::Term;
-use crate::rewriter::machine::{Machine, Outcome};
-use crate::rewriter::printer::brief;
+use crate::printer::brief;
+use crate::runtime::Fallible;
 use crate::specification::{ConsId, Head, RuleId, Specification};
 
 /// Of one result, and of all with the conditions that they depend on.
@@ -29,23 +30,24 @@ struct Failure {
 const PAST_THE_LEFT_SIDE: usize = 1 << 20;
 
 /// A message for each of the first innermost stuck calls in the term at `root`, and in the conditions that failed there.
-pub(crate) fn explain_stuck(machine: &mut Machine, root: usize) -> Outcome<Vec<Diagnostic>> {
-    let specification = machine.specification.clone();
+pub(crate) fn explain_stuck(evaluator: &mut impl Evaluator, root: usize) -> Fallible<Vec<Diagnostic>> {
+    let specification = evaluator.runtime().specification.clone();
     let data = matched_constructors(&specification);
-    let mut to_explain = stuck_calls(machine, root, &data);
-    if to_explain.is_empty() && specification.is_function(machine.heap.constructor(machine.heap.root(root))) {
+    let mut to_explain = stuck_calls(evaluator, root, &data);
+    if to_explain.is_empty() && specification.is_function(evaluator.heap().constructor(evaluator.heap().root(root))) {
         to_explain.push(root);
     }
     let (mut messages, mut next) = (Vec::new(), 0);
     while let Some(&call) = to_explain.get(next).filter(|_| next < MOST_TERMS.1) {
-        let head = Head::Constructor(machine.heap.constructor(machine.heap.root(call)));
+        let head = Head::Constructor(evaluator.heap().constructor(evaluator.heap().root(call)));
         let (mut failures, mut values) = (Vec::new(), Vec::new());
         for &rule in specification.rules_of(head) {
-            failures.push(failure(machine, rule, call, &mut values)?);
+            failures.push(failure(evaluator, rule, call, &mut values)?);
         }
-        messages.push(message(machine, machine.heap.root(call), failures));
-        for inner in values.into_iter().flat_map(|value| stuck_calls(machine, value, &data)) {
-            let is_same = |&known: &usize| machine.heap.equal(machine.heap.root(known), machine.heap.root(inner));
+        messages.push(message(evaluator, evaluator.heap().root(call), failures));
+        for inner in values.into_iter().flat_map(|value| stuck_calls(evaluator, value, &data)) {
+            let is_same =
+                |&known: &usize| evaluator.heap().equal(evaluator.heap().root(known), evaluator.heap().root(inner));
             to_explain.extend((!to_explain.iter().any(is_same)).then_some(inner));
         }
         next += 1;
@@ -64,8 +66,8 @@ fn matched_constructors(specification: &Specification) -> FxHashSet<ConsId> {
 }
 
 /// Pushes the first few calls that have no other call inside, and gives their roots.
-fn stuck_calls(machine: &Machine, root: usize, data: &FxHashSet<ConsId>) -> Vec<usize> {
-    let (heap, specification) = (&machine.heap, &machine.specification);
+fn stuck_calls(evaluator: &impl Evaluator, root: usize, data: &FxHashSet<ConsId>) -> Vec<usize> {
+    let (heap, specification) = (evaluator.heap(), &evaluator.runtime().specification);
     let (mut found, mut calls, mut seen): (Vec<Term>, usize, _) = (Vec::new(), 0, FxHashSet::default());
     // A call comes up again after its arguments, with the number of calls that had been met before it.
     let mut to_visit = vec![(heap.root(root), None)];
@@ -82,7 +84,7 @@ fn stuck_calls(machine: &Machine, root: usize, data: &FxHashSet<ConsId>) -> Vec<
             None if seen.insert(term.bits()) => {
                 to_visit.extend(is_call.then_some((term, Some(calls))));
                 calls += usize::from(is_call);
-                to_visit.extend(parts(term).into_iter().rev().map(|part| (part, None)));
+                to_visit.extend(term.parts().into_iter().rev().map(|part| (part, None)));
             }
             None => calls += usize::from(is_call),
         }
@@ -93,17 +95,17 @@ fn stuck_calls(machine: &Machine, root: usize, data: &FxHashSet<ConsId>) -> Vec<
 }
 
 /// `values` gets the roots of the sides of a condition that failed.
-fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usize>) -> Outcome<Failure> {
-    let specification = machine.specification.clone();
+fn failure(evaluator: &mut impl Evaluator, id: RuleId, call: usize, values: &mut Vec<usize>) -> Fallible<Failure> {
+    let specification = evaluator.runtime().specification.clone();
     let rule = &specification.rules[id.index()];
     let fails = |progress, range, reason| Ok(Failure { progress, rule: id, place: rule.place_of(range), reason });
-    if machine.probe(id, Goal::Conditions(0), call)?.is_none() {
-        let (left, term) = (rule.claim.left.unspliced(), machine.heap.root(call));
+    if probe(evaluator, id, Goal::Conditions(0), call)?.is_none() {
+        let (left, term) = (rule.claim.left.unspliced(), evaluator.heap().root(call));
         let in_argument = |(index, (pattern, argument))| {
-            let (depth, reason) = mismatch(machine, pattern, argument)?;
+            let (depth, reason) = mismatch(evaluator, pattern, argument)?;
             Some((depth + index, format!("in argument {}, {reason}", index + 1)))
         };
-        let found = left.parts().zip(parts(term)).enumerate().find_map(in_argument);
+        let found = left.parts().zip(term.parts()).enumerate().find_map(in_argument);
         let otherwise = "a variable that stands twice has two values, or a list or token cannot be divided so";
         let (progress, reason) = found.unwrap_or((PAST_THE_LEFT_SIDE - 1, otherwise.to_owned()));
         return fails(progress, &rule.written.left_range, reason);
@@ -117,13 +119,16 @@ fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usiz
                 "this has an effect, so it was not run again; it or a later one failed".to_owned(),
             );
         }
-        if machine.probe(id, Goal::Conditions(index + 1), call)?.is_some() {
+        if probe(evaluator, id, Goal::Conditions(index + 1), call)?.is_some() {
             continue;
         }
-        let mut side = |is_left| -> Outcome<(Option<usize>, String)> {
-            let root = machine.probe(id, Goal::Side { condition: index, is_left }, call)?;
+        let mut side = |is_left| -> Fallible<(Option<usize>, String)> {
+            let root = probe(evaluator, id, Goal::Side { condition: index, is_left }, call)?;
             values.extend(root);
-            Ok((root, root.map_or_else(String::new, |root| brief(machine, machine.heap.root(root)))))
+            Ok((
+                root,
+                root.map_or_else(String::new, |root| brief(evaluator.runtime().terms(), evaluator.heap().root(root))),
+            ))
         };
         let (root, right) = side(false)?;
         let reason = match condition.operator {
@@ -131,7 +136,7 @@ fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usiz
             Operator::Unequal => format!("both sides are {right}"),
             Operator::Mismatch => format!("the pattern matches {right}"),
             Operator::Match => {
-                match root.and_then(|root| mismatch(machine, &condition.left, machine.heap.root(root))) {
+                match root.and_then(|root| mismatch(evaluator, &condition.left, evaluator.heap().root(root))) {
                     Some((1.., reason)) => format!("the pattern does not match {right}: {reason}"),
                     _ => format!("the pattern does not match {right}"),
                 }
@@ -143,19 +148,21 @@ fn failure(machine: &mut Machine, id: RuleId, call: usize, values: &mut Vec<usiz
 }
 
 /// The first place at which the shape of `term` is not that of `pattern`, and how deep that lies.
-fn mismatch(machine: &Machine, pattern: &Pattern, term: Term) -> Option<(usize, String)> {
-    let (specification, algebra) = (&machine.specification, &machine.specification.algebra);
-    let (cons, parts) = (machine.heap.constructor(term), parts(term));
-    let wants = |wanted: String| Some((0, format!("it wants {wanted}, and finds {}", brief(machine, term))));
+fn mismatch(evaluator: &impl Evaluator, pattern: &Pattern, term: Term) -> Option<(usize, String)> {
+    let (specification, algebra) = (&evaluator.runtime().specification, &evaluator.runtime().specification.algebra);
+    let (cons, parts) = (evaluator.heap().constructor(term), term.parts());
+    let wants = |wanted: String| {
+        Some((0, format!("it wants {wanted}, and finds {}", brief(evaluator.runtime().terms(), term))))
+    };
     let inside = |patterns: &mut dyn Iterator<Item = &Pattern>| {
         let (depth, reason) =
-            patterns.zip(&parts).find_map(|(pattern, &part)| deep(|| mismatch(machine, pattern, part)))?;
+            patterns.zip(&parts).find_map(|(pattern, &part)| deep(|| mismatch(evaluator, pattern, part)))?;
         Some((depth + 1, reason))
     };
     let sort = specification.sort_of(pattern);
     match pattern {
         Pattern::Application { production, arguments, .. } if algebra.has_no_node(ConsId(*production)) => {
-            mismatch(machine, &arguments[0], term)
+            mismatch(evaluator, &arguments[0], term)
         }
         Pattern::Application { production, .. } if ConsId(*production) == cons => inside(&mut pattern.parts()),
         Pattern::Application { production, .. } => {
@@ -185,10 +192,10 @@ fn mismatch(machine: &Machine, pattern: &Pattern, term: Term) -> Option<(usize, 
     }
 }
 
-fn message(machine: &Machine, call: Term, mut failures: Vec<Failure>) -> Diagnostic {
-    let specification = &machine.specification;
-    let mut message = Diagnostic::new(Severity::Info, format!("{} is stuck", brief(machine, call)));
-    let production = specification.algebra.production(machine.heap.constructor(call));
+fn message(evaluator: &impl Evaluator, call: Term, mut failures: Vec<Failure>) -> Diagnostic {
+    let specification = &evaluator.runtime().specification;
+    let mut message = Diagnostic::new(Severity::Info, format!("{} is stuck", brief(evaluator.runtime().terms(), call)));
+    let production = specification.algebra.production(evaluator.heap().constructor(call));
     if let Some(production) = production.map(|id| &specification.algebra.grammar[id]) {
         let reason = match production.text_of("built-in") {
             Some(name) => Some(format!("the built-in {name} has no result for these arguments")),

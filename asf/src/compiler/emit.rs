@@ -12,8 +12,8 @@ use std::sync::Arc;
 use meta_env_sdf::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::plan::{Plan, Step, Value, ValueId, Values};
-use super::{Compiler, FunctionId, Instruction, Label, Operand, Operation, Program, Register, Test};
+use super::plan::{Plan, PlanStep, Value, ValueId, Values};
+use super::{Compiler, Instruction, Label, Operand, Operation, Program, Register, RoutineId, Test};
 use crate::heap::{Header, Origin, Static};
 use crate::specification::ConsId;
 
@@ -53,8 +53,9 @@ fn calls_to_keep(values: &Values, plans: &[Plan]) -> Vec<ValueId> {
     let mut in_conditions = FxHashSet::default();
     let mut kept = Vec::new();
     for plan in plans {
-        let conditions: Vec<ValueId> = plan.steps.iter().flat_map(Step::values).collect();
-        let looped = plan.steps.iter().skip_while(|step| !matches!(step, Step::Loop { .. })).flat_map(Step::values);
+        let conditions: Vec<ValueId> = plan.steps.iter().flat_map(PlanStep::values).collect();
+        let looped =
+            plan.steps.iter().skip_while(|step| !matches!(step, PlanStep::Loop { .. })).flat_map(PlanStep::values);
         kept.extend(calls_in(looped.collect()));
         kept.extend(calls_in([&conditions[..], &[plan.result]].concat()).filter(|call| in_conditions.contains(call)));
         in_conditions.extend(calls_in(conditions));
@@ -119,22 +120,22 @@ impl Emitter<'_, '_> {
     /// Tries `plans` in order, and goes to `fail` if none applies.
     fn plans(&mut self, mut plans: VecDeque<Plan>, fail: Label) {
         while let Some(mut plan) = plans.pop_front() {
-            while let Some(&Step::Evaluate(value)) = plan.steps.front() {
+            while let Some(&PlanStep::Evaluate(value)) = plan.steps.front() {
                 self.need(&plan, value);
                 plan.steps.pop_front();
             }
             let Some(step) = plan.steps.pop_front() else { return self.result(&plan) };
             let operands: Vec<Operand> = match &step {
-                Step::Not(_) => Vec::new(),
+                PlanStep::Not(_) => Vec::new(),
                 _ => step.values().into_iter().map(|value| self.need(&plan, value)).collect(),
             };
             let next = self.label();
             match step {
-                Step::Is { value, constructors, may_be_small } => {
+                PlanStep::Is { value, constructors, may_be_small } => {
                     let cases = self.gather_cases(value, constructors, plan, &mut plans);
                     self.switch(operands[0], may_be_small, cases, next);
                 }
-                Step::Test(test, left, right, when) => {
+                PlanStep::Test(test, left, right, when) => {
                     self.emit(
                         &plan,
                         Instruction::Branch { test, left: operands[0], right: operands[1], when: !when, target: next },
@@ -145,16 +146,16 @@ impl Emitter<'_, '_> {
                     }
                     if group.iter().any(Plan::always_applies) {
                         // The later plans only get their turn if the test came out the other way.
-                        let opposite = Step::Test(test, left, right, !when);
+                        let opposite = PlanStep::Test(test, left, right, !when);
                         plans.iter_mut().for_each(|later| later.steps.retain(|step| *step != opposite));
                     }
                     self.scoped(|emitter| emitter.plans(group, next));
                 }
-                Step::Loop { counter, .. } => {
+                PlanStep::Loop { counter, .. } => {
                     self.scoped(|emitter| emitter.repeat(plan, counter, operands[0], operands[1], next))
                 }
-                Step::Not(steps) => self.unless(plan, steps, next),
-                Step::Evaluate(_) => {}
+                PlanStep::Not(steps) => self.unless(plan, steps, next),
+                PlanStep::Evaluate(_) => {}
             }
             self.place(next);
         }
@@ -162,14 +163,14 @@ impl Emitter<'_, '_> {
     }
 
     /// Removes a step that `is_wanted` picks, if nothing before it has to go first.
-    fn take_step(&self, plan: &mut Plan, is_wanted: impl Fn(&Step) -> bool) -> Option<Step> {
-        let can_wait = |step: &&Step| match step {
-            Step::Is { .. } | Step::Test(..) => true,
-            Step::Evaluate(value) => {
+    fn take_step(&self, plan: &mut Plan, is_wanted: impl Fn(&PlanStep) -> bool) -> Option<PlanStep> {
+        let can_wait = |step: &&PlanStep| match step {
+            PlanStep::Is { .. } | PlanStep::Test(..) => true,
+            PlanStep::Evaluate(value) => {
                 self.known.contains_key(value)
                     || !matches!(self.values[*value], Value::Call(..) | Value::Build(..) | Value::Operate(..))
             }
-            Step::Loop { .. } | Step::Not(_) => false,
+            PlanStep::Loop { .. } | PlanStep::Not(_) => false,
         };
         let index = plan.steps.iter().take_while(can_wait).position(is_wanted)?;
         plan.steps.remove(index)
@@ -186,15 +187,15 @@ impl Emitter<'_, '_> {
         let mut case_of: FxHashMap<ConsId, usize> = constructors.iter().map(|&cons| (cons, 0)).collect();
         let mut cases = vec![(constructors, VecDeque::from([first]))];
         while let Some(plan) = plans.front_mut() {
-            let fits = |step: &Step| {
-                let Step::Is { value: own, constructors, .. } = step else { return false };
+            let fits = |step: &PlanStep| {
+                let PlanStep::Is { value: own, constructors, .. } = step else { return false };
                 let same_case = constructors
                     .first()
                     .and_then(|cons| case_of.get(cons))
                     .filter(|&&case| cases[case].0 == *constructors);
                 *own == value && (same_case.is_some() || constructors.iter().all(|cons| !case_of.contains_key(cons)))
             };
-            let Some(Step::Is { constructors, .. }) = self.take_step(plan, fits) else { break };
+            let Some(PlanStep::Is { constructors, .. }) = self.take_step(plan, fits) else { break };
             let case = constructors.first().and_then(|cons| case_of.get(cons)).copied().unwrap_or(cases.len());
             if case == cases.len() {
                 case_of.extend(constructors.iter().map(|&cons| (cons, case)));
@@ -243,7 +244,7 @@ impl Emitter<'_, '_> {
         self.emit(&owner, Instruction::Jump(head));
     }
 
-    fn unless(&mut self, plan: Plan, steps: Vec<Step>, matched: Label) {
+    fn unless(&mut self, plan: Plan, steps: Vec<PlanStep>, matched: Label) {
         let failed = self.label();
         let attempt = Plan { steps: steps.into(), exit: Some(matched), ..plan.clone() };
         self.scoped(|emitter| emitter.plans([attempt].into(), failed));
@@ -358,15 +359,15 @@ impl Emitter<'_, '_> {
         to
     }
 
-    fn closed(&mut self, plan: &Plan, to: Register, function: FunctionId) {
-        let (index, done) = (self.compiler.functions.global(function, self.compiler.heap), self.label());
+    fn closed(&mut self, plan: &Plan, to: Register, function: RoutineId) {
+        let (index, done) = (self.compiler.routines.global(function, self.compiler.heap), self.label());
         self.emit(plan, Instruction::Global { to, index });
         self.jump_if_absent(plan, to, false, done);
         self.scoped(|emitter| emitter.call(plan, to, function, &[]));
         self.place(done);
     }
 
-    fn call(&mut self, plan: &Plan, to: Register, function: FunctionId, arguments: &[ValueId]) {
+    fn call(&mut self, plan: &Plan, to: Register, function: RoutineId, arguments: &[ValueId]) {
         let arguments = self.need_all(plan, arguments);
         let call = |emitter: &mut Self, arguments: Box<[Operand]>| {
             if !std::mem::replace(&mut emitter.scope.is_guarded, true) {

@@ -7,7 +7,7 @@ use meta_env_sdf::deep;
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::syntax::Symbol;
 
-use super::plan::{Binding, Planner, Step, Value, ValueId};
+use super::plan::{Binding, PlanStep, Planner, Value, ValueId};
 use super::{Operation, Test};
 use crate::equation::{Item, Pattern, Piece, VariableId, fixed_text};
 use crate::heap::Static;
@@ -76,7 +76,7 @@ impl<'a> Planner<'a, '_> {
             Pattern::Token { pieces, .. } => match fixed_text(pieces) {
                 Some(text) => {
                     let token = self.fixed_token(algebra.of_sort(own_sort), text);
-                    return self.steps.push(Step::Test(Test::Equal, value, token, true));
+                    return self.steps.push(PlanStep::Test(Test::Equal, value, token, true));
                 }
                 None => {
                     self.require(value, sort, vec![algebra.of_sort(own_sort)]);
@@ -94,7 +94,7 @@ impl<'a> Planner<'a, '_> {
             && algebra.constructors(sort) == constructors;
         if !is_certain && (algebra.element_of(sort).is_none() || constructors != [algebra.of_sort(sort)]) {
             let may_be_small = algebra.natural.is_some_and(|natural| algebra.is_below(algebra.result(natural), sort));
-            self.steps.push(Step::Is { value, constructors: constructors.into(), may_be_small });
+            self.steps.push(PlanStep::Is { value, constructors: constructors.into(), may_be_small });
         }
     }
 
@@ -102,7 +102,7 @@ impl<'a> Planner<'a, '_> {
         match self.bindings.get(&variable).copied() {
             Some(earlier) => {
                 let (one, other) = (self.value_of(binding), self.value_of(earlier));
-                self.steps.push(Step::Test(Test::Equal, one, other, true));
+                self.steps.push(PlanStep::Test(Test::Equal, one, other, true));
             }
             None => drop(self.bindings.insert(variable, binding)),
         }
@@ -130,9 +130,9 @@ impl<'a> Planner<'a, '_> {
         let least = self.least_length(items);
         let (length, needed) = (self.values.add(Value::Length(list)), self.values.small(least));
         if items.iter().all(|item| list_variable(item).is_none()) {
-            self.steps.push(Step::Test(Test::Identical, needed, length, true));
+            self.steps.push(PlanStep::Test(Test::Identical, needed, length, true));
         } else if least > 0 {
-            self.steps.push(Step::Test(Test::AtMost, needed, length, true));
+            self.steps.push(PlanStep::Test(Test::AtMost, needed, length, true));
         }
     }
 
@@ -163,7 +163,7 @@ impl<'a> Planner<'a, '_> {
                 let known = self.value_of(known);
                 let known_length = self.values.add(Value::Length(known));
                 let end = self.values.add(Value::Sum(at, known_length));
-                self.steps.push(Step::Test(Test::AtMost, end, last, true));
+                self.steps.push(PlanStep::Test(Test::AtMost, end, last, true));
                 end
             } else {
                 let first = self.values.shifted(at, self.least_length(std::slice::from_ref(item)));
@@ -190,7 +190,7 @@ impl<'a> Planner<'a, '_> {
         }
         if let Some(constructors) = constructors {
             let may_be_small = algebra.natural.is_some_and(|natural| algebra.is_below(algebra.result(natural), sort));
-            self.steps.push(Step::Is { value: element, constructors: constructors.into(), may_be_small });
+            self.steps.push(PlanStep::Is { value: element, constructors: constructors.into(), may_be_small });
         }
         self.test(item.pattern(), element, sort, searches);
         // Such a call, as a term, is the list around it.
@@ -199,7 +199,7 @@ impl<'a> Planner<'a, '_> {
 
     fn open_loop(&mut self, first: ValueId, last: ValueId) -> ValueId {
         let counter = self.values.add(Value::Counter(self.values.0.len()));
-        self.steps.push(Step::Loop { counter, first, last });
+        self.steps.push(PlanStep::Loop { counter, first, last });
         counter
     }
 
@@ -221,7 +221,7 @@ impl<'a> Planner<'a, '_> {
                 Piece::Text(text) => {
                     let found = self.operate(Operation::TextAt(text.clone()), vec![token, at, end]);
                     let absent = self.values.add(Value::Constant(Static::absent()));
-                    self.steps.push(Step::Test(Test::Identical, found, absent, false));
+                    self.steps.push(PlanStep::Test(Test::Identical, found, absent, false));
                     self.values.shifted(at, text.len() as i64)
                 }
                 Piece::Part(part) => {
@@ -231,7 +231,7 @@ impl<'a> Planner<'a, '_> {
                 }
             };
         }
-        self.steps.push(Step::Test(Test::Identical, at, end, true));
+        self.steps.push(PlanStep::Test(Test::Identical, at, end, true));
     }
 
     fn each_end(&mut self, part: &Pattern, rest: &[Piece], stretch: Vec<ValueId>) -> ValueId {

@@ -14,17 +14,17 @@ use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub(crate) use program::{FunctionId, Instruction, Label, Operand, Operation, Program, Register, SmallOperator, Test};
+pub(crate) use program::{Instruction, Label, Operand, Operation, Program, Register, RoutineId, SmallOperator, Test};
 
 use crate::equation::{Operator, Pattern};
 use crate::heap::{Heap, Origin, Static};
 use crate::specification::Builtin;
 use crate::specification::{ConsId, FamilyId, Head, Rule, RuleId, Shape, Specification};
 use crate::traversal::Strategy;
-use plan::{Plan, Planner, Step, Value, Values};
+use plan::{Plan, PlanStep, Planner, Value, Values};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Function {
+pub(crate) enum Routine {
     /// Normalizes a production over normal arguments, or a whole token or list.
     Apply(ConsId),
     /// The same, past the table of a `memo` function.
@@ -57,34 +57,34 @@ pub(crate) enum Goal {
 
 /// The functions that programs have mentioned so far.
 #[derive(Default)]
-pub(crate) struct Functions {
-    all: IndexSet<Function, FxBuildHasher>,
-    globals: FxHashMap<FunctionId, usize>,
+pub(crate) struct Routines {
+    all: IndexSet<Routine, FxBuildHasher>,
+    globals: FxHashMap<RoutineId, usize>,
     constants: FxHashMap<(ConsId, Origin, String), Static>,
 }
 
-impl Functions {
-    pub fn id(&mut self, function: Function) -> FunctionId {
-        FunctionId::new(self.all.insert_full(function).0)
+impl Routines {
+    pub fn id(&mut self, function: Routine) -> RoutineId {
+        RoutineId::new(self.all.insert_full(function).0)
     }
 
     /// Whose equations it runs, and whether every call of those passes through it.
-    pub fn head(&self, id: FunctionId) -> Option<(Head, bool)> {
+    pub fn head(&self, id: RoutineId) -> Option<(Head, bool)> {
         match self.all[id.index()] {
-            Function::Apply(cons) => Some((Head::Constructor(cons), true)),
-            Function::Unmemoized(cons) => Some((Head::Constructor(cons), false)),
-            Function::Visit(family, sort) => Some((Head::Visit(family, sort), true)),
+            Routine::Apply(cons) => Some((Head::Constructor(cons), true)),
+            Routine::Unmemoized(cons) => Some((Head::Constructor(cons), false)),
+            Routine::Visit(family, sort) => Some((Head::Visit(family, sort), true)),
             _ => None,
         }
     }
 
     /// The production that it applies, if it does.
-    pub fn production(&self, id: FunctionId, specification: &Specification) -> Option<ConsId> {
-        let (Function::Apply(cons) | Function::Unmemoized(cons)) = self.all[id.index()] else { return None };
+    pub fn production(&self, id: RoutineId, specification: &Specification) -> Option<ConsId> {
+        let (Routine::Apply(cons) | Routine::Unmemoized(cons)) = self.all[id.index()] else { return None };
         specification.algebra.production(cons).map(|_| cons)
     }
 
-    fn global(&mut self, closed: FunctionId, heap: &Heap) -> usize {
+    fn global(&mut self, closed: RoutineId, heap: &Heap) -> usize {
         *self.globals.entry(closed).or_insert_with(|| heap.add_global())
     }
 }
@@ -92,7 +92,7 @@ impl Functions {
 pub(crate) struct Compiler<'a> {
     pub specification: &'a Specification,
     pub heap: &'a Heap,
-    pub functions: &'a mut Functions,
+    pub routines: &'a mut Routines,
     /// Whether programs count their steps.
     pub is_metered: bool,
     /// Whether they also show them.
@@ -100,30 +100,30 @@ pub(crate) struct Compiler<'a> {
 }
 
 impl Compiler<'_> {
-    pub fn compile(&mut self, id: FunctionId) -> Result<Program, Diagnostic> {
+    pub fn compile(&mut self, id: RoutineId) -> Result<Program, Diagnostic> {
         let mut values = Values::default();
-        let function = self.functions.all[id.index()].clone();
+        let function = self.routines.all[id.index()].clone();
         for rule in self.rules_in(&function) {
             self.specification.check_sorts(&self.specification.rules[rule.index()])?;
         }
         let (arity, plans) = match function {
-            Function::Apply(cons) => self.application(cons, true, &mut values)?,
-            Function::Unmemoized(cons) => self.application(cons, false, &mut values)?,
-            Function::Visit(family, sort) => {
+            Routine::Apply(cons) => self.application(cons, true, &mut values)?,
+            Routine::Unmemoized(cons) => self.application(cons, false, &mut values)?,
+            Routine::Visit(family, sort) => {
                 let rules = self.specification.rules_of(Head::Visit(family, sort));
                 let arity = rules.first().map_or(0, |rule| arity(&self.specification.rules[rule.index()]));
                 let mut plans = self.equations(rules, &mut values);
                 plans.push(declining(&mut values));
                 (arity, plans)
             }
-            Function::Closed(term) => {
-                let remember = Operation::Remember(self.functions.global(id, self.heap));
+            Routine::Closed(term) => {
+                let remember = Operation::Remember(self.routines.global(id, self.heap));
                 let mut planner = Planner::new(self, &mut values, None).running_once();
                 let value = planner.closed_term(&term);
                 let result = planner.operate(remember, vec![value]);
                 (0, vec![planner.finish(result)])
             }
-            Function::Equality { rule: id, parts } => {
+            Routine::Equality { rule: id, parts } => {
                 let rule = &self.specification.rules[id.index()];
                 let mut planner = Planner::new(self, &mut values, Some(id));
                 planner.arguments(&parts);
@@ -131,12 +131,12 @@ impl Compiler<'_> {
                 let result = planner.term(&rule.claim.right);
                 (parts.len(), vec![planner.finish(result), declining(&mut values)])
             }
-            Function::Probe(id, goal) => (
+            Routine::Probe(id, goal) => (
                 arity(&self.specification.rules[id.index()]),
                 vec![self.probe(id, goal, &mut values), declining(&mut values)],
             ),
-            Function::Test(test) => (0, vec![self.test(test, None, &mut values), declining(&mut values)]),
-            Function::TestSide { test, is_left } => {
+            Routine::Test(test) => (0, vec![self.test(test, None, &mut values), declining(&mut values)]),
+            Routine::TestSide { test, is_left } => {
                 (0, vec![self.test(test, Some(is_left), &mut values), declining(&mut values)])
             }
         };
@@ -144,15 +144,15 @@ impl Compiler<'_> {
     }
 
     /// The rules that a function's program is made from. A closed term is part of a rule that has been compiled.
-    fn rules_in<'f>(&'f self, function: &'f Function) -> &'f [RuleId] {
+    fn rules_in<'f>(&'f self, function: &'f Routine) -> &'f [RuleId] {
         match function {
-            Function::Apply(cons) | Function::Unmemoized(cons) => self.specification.rules_of(Head::Constructor(*cons)),
-            Function::Visit(family, sort) => self.specification.rules_of(Head::Visit(*family, *sort)),
-            Function::Closed(_) => &[],
-            Function::Equality { rule, .. }
-            | Function::Probe(rule, _)
-            | Function::Test(rule)
-            | Function::TestSide { test: rule, .. } => std::slice::from_ref(rule),
+            Routine::Apply(cons) | Routine::Unmemoized(cons) => self.specification.rules_of(Head::Constructor(*cons)),
+            Routine::Visit(family, sort) => self.specification.rules_of(Head::Visit(*family, *sort)),
+            Routine::Closed(_) => &[],
+            Routine::Equality { rule, .. }
+            | Routine::Probe(rule, _)
+            | Routine::Test(rule)
+            | Routine::TestSide { test: rule, .. } => std::slice::from_ref(rule),
         }
     }
 
@@ -234,7 +234,7 @@ impl Compiler<'_> {
             return Ok((arguments.len(), vec![Plan::giving(operate(values, Operation::Traverse(cons)))]));
         }
         if may_memoize && grammar[id].has("memo") && !specification.has_effect(cons) {
-            let memoize = Operation::Memoize(self.functions.id(Function::Unmemoized(cons)));
+            let memoize = Operation::Memoize(self.routines.id(Routine::Unmemoized(cons)));
             return Ok((arguments.len(), vec![Plan::giving(operate(values, memoize))]));
         }
         let mut plans = Vec::new();
@@ -242,7 +242,7 @@ impl Compiler<'_> {
             let result = operate(values, Operation::Builtin(Builtin::named(name).unwrap_or(Builtin::Unknown), cons));
             let absent = values.add(Value::Constant(Static::absent()));
             plans.push(Plan {
-                steps: [Step::Test(Test::Identical, result, absent, false)].into(),
+                steps: [PlanStep::Test(Test::Identical, result, absent, false)].into(),
                 ..Plan::giving(result)
             });
         }
@@ -260,7 +260,7 @@ impl Compiler<'_> {
     /// A production without arguments, or a token, as a cell that never moves. `None` if memory is short.
     fn constant(&mut self, cons: ConsId, origin: Origin, text: &str) -> Option<Static> {
         let key = (cons, origin, text.to_owned());
-        let known = self.functions.constants.get(&key).copied();
+        let known = self.routines.constants.get(&key).copied();
         let constant = known.or_else(|| {
             self.heap.make_static(text.len(), |heap| match self.specification.algebra.shape(cons) {
                 Shape::Node(_) => Ok(heap.node(cons, origin, std::iter::empty())),
@@ -268,13 +268,13 @@ impl Compiler<'_> {
                 Shape::List(_) => heap.concat(cons, origin, &[]),
             })
         })?;
-        self.functions.constants.insert(key, constant);
+        self.routines.constants.insert(key, constant);
         Some(constant)
     }
 
     /// The quick way to apply a built-in function to small numbers, if there is one.
-    fn small_operator(&mut self, function: FunctionId) -> Option<SmallOperator> {
-        let Function::Apply(cons) = self.functions.all[function.index()] else { return None };
+    fn small_operator(&mut self, function: RoutineId) -> Option<SmallOperator> {
+        let Routine::Apply(cons) = self.routines.all[function.index()] else { return None };
         let specification = self.specification;
         let algebra = &specification.algebra;
         let Shape::Node(id) = algebra.shape(cons) else { return None };

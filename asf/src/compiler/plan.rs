@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use meta_env_sdf::index_type;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Compiler, FunctionId, Label, Operation, Test};
+use super::{Compiler, Label, Operation, RoutineId, Test};
 use crate::equation::{Operator, Pattern, Relation, VariableId};
 use crate::heap::{Origin, Static};
 use crate::specification::{ConsId, RuleId};
@@ -27,8 +27,8 @@ pub(super) enum Value {
     Counter(usize),
     Build(ConsId, Vec<ValueId>),
     /// A call with a side effect has a number that makes it differ from every other.
-    Call(FunctionId, Vec<ValueId>, Option<usize>),
-    Closed(FunctionId),
+    Call(RoutineId, Vec<ValueId>, Option<usize>),
+    Closed(RoutineId),
     Operate(Arc<Operation>, Vec<ValueId>),
 }
 
@@ -84,7 +84,7 @@ impl std::ops::Index<ValueId> for Values {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum PlanStep {
     /// The value has one of these constructors, which are in order.
     Is {
         value: ValueId,
@@ -101,15 +101,15 @@ pub(super) enum Step {
         last: ValueId,
     },
     /// These steps fail.
-    Not(Vec<Step>),
+    Not(Vec<PlanStep>),
 }
 
-impl Step {
+impl PlanStep {
     pub fn values(&self) -> Vec<ValueId> {
         match self {
-            Step::Is { value, .. } | Step::Evaluate(value) => vec![*value],
-            Step::Test(_, one, other, _) | Step::Loop { first: one, last: other, .. } => vec![*one, *other],
-            Step::Not(steps) => steps.iter().flat_map(Step::values).collect(),
+            PlanStep::Is { value, .. } | PlanStep::Evaluate(value) => vec![*value],
+            PlanStep::Test(_, one, other, _) | PlanStep::Loop { first: one, last: other, .. } => vec![*one, *other],
+            PlanStep::Not(steps) => steps.iter().flat_map(PlanStep::values).collect(),
         }
     }
 }
@@ -117,7 +117,7 @@ impl Step {
 #[derive(Clone)]
 pub(super) struct Plan {
     pub rule: Option<RuleId>,
-    pub steps: VecDeque<Step>,
+    pub steps: VecDeque<PlanStep>,
     pub result: ValueId,
     /// Where to go in place of giving the result.
     pub exit: Option<Label>,
@@ -133,7 +133,7 @@ impl Plan {
     }
 
     pub fn always_applies(&self) -> bool {
-        self.steps.iter().all(|step| matches!(step, Step::Evaluate(_)))
+        self.steps.iter().all(|step| matches!(step, PlanStep::Evaluate(_)))
     }
 }
 
@@ -152,7 +152,7 @@ pub(super) struct Planner<'a, 'c> {
     pub compiler: &'a mut Compiler<'c>,
     pub values: &'a mut Values,
     rule: Option<RuleId>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PlanStep>,
     pub origins: FxHashMap<ValueId, Origin>,
     pub bindings: FxHashMap<VariableId, Binding>,
     /// What has been matched is in normal form, and need not be built again.
@@ -185,7 +185,7 @@ impl<'a, 'c> Planner<'a, 'c> {
             _ => {
                 let test = if self.is_node(left) && self.is_node(right) { Test::EqualNodes } else { Test::Equal };
                 let (left, right) = (self.evaluated(left), self.evaluated(right));
-                return self.steps.push(Step::Test(test, left, right, is_positive));
+                return self.steps.push(PlanStep::Test(test, left, right, is_positive));
             }
         };
         let value = self.evaluated(term);
@@ -196,7 +196,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         self.match_all(&[(pattern, value)]);
         let inside = std::mem::take(&mut self.steps);
         (self.steps, self.bindings, self.matched) = outside;
-        self.steps.push(Step::Not(inside));
+        self.steps.push(PlanStep::Not(inside));
     }
 
     /// Whether no token and no list has the sort of `term`.
@@ -208,7 +208,7 @@ impl<'a, 'c> Planner<'a, 'c> {
 
     fn evaluated(&mut self, term: &'a Pattern) -> ValueId {
         let value = self.term(term);
-        self.steps.push(Step::Evaluate(value));
+        self.steps.push(PlanStep::Evaluate(value));
         value
     }
 
@@ -225,7 +225,7 @@ impl<'a, 'c> Planner<'a, 'c> {
 
     pub fn finish(mut self, result: ValueId) -> Plan {
         // `X := f(…) ===> … = X` is a tail call.
-        self.steps.pop_if(|last| *last == Step::Evaluate(result));
+        self.steps.pop_if(|last| *last == PlanStep::Evaluate(result));
         Plan { rule: self.rule, steps: self.steps.into(), result, exit: None, origins: self.origins, show: None }
     }
 }

@@ -12,7 +12,7 @@ use crate::heap::{Header, Origin, Static};
 use crate::specification::Builtin;
 use crate::specification::{ConsId, RuleId};
 
-index_type!(pub(crate) FunctionId);
+index_type!(pub(crate) RoutineId);
 index_type!(pub(crate) Register);
 index_type!(pub(crate) Label);
 
@@ -87,7 +87,7 @@ pub(crate) enum Instruction {
     },
     Call {
         to: Register,
-        function: FunctionId,
+        function: RoutineId,
         arguments: Box<[Operand]>,
     },
     Operate {
@@ -112,7 +112,7 @@ pub(crate) enum Instruction {
     },
     Jump(Label),
     TailCall {
-        function: FunctionId,
+        function: RoutineId,
         arguments: Box<[Operand]>,
     },
     Return(Operand),
@@ -185,7 +185,7 @@ pub(crate) enum Operation {
     Builtin(Builtin, ConsId),
     Traverse(ConsId),
     /// Calls the function unless it has been called with equal arguments.
-    Memoize(FunctionId),
+    Memoize(RoutineId),
     /// Stores its argument in a global, and gives it back.
     Remember(usize),
     /// Tells the observer of a step. The redex's arguments come first, and then the values of these variables.
@@ -223,7 +223,7 @@ impl Instruction {
     }
 
     /// The function that it calls, and the number of arguments.
-    pub fn callee(&self) -> Option<(FunctionId, usize)> {
+    pub fn callee(&self) -> Option<(RoutineId, usize)> {
         match self {
             Instruction::Call { function, arguments, .. } | Instruction::TailCall { function, arguments } => {
                 Some((*function, arguments.len()))

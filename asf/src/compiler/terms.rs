@@ -3,7 +3,7 @@
 use meta_env_sdf::deep;
 
 use super::plan::{Binding, Planner, Value, ValueId};
-use super::{Function, Operation};
+use super::{Operation, Routine};
 use crate::equation::{Item, Pattern, Piece, fixed_text};
 use crate::heap::Origin;
 use crate::specification::ConsId;
@@ -29,7 +29,7 @@ impl<'a> Planner<'a, '_> {
             is_worth_keeping && !specification.algebra.has_no_node(cons) && term.descendants().all(is_pure)
         });
         if is_closed {
-            let function = self.compiler.functions.id(Function::Closed(term.clone()));
+            let function = self.compiler.routines.id(Routine::Closed(term.clone()));
             return self.values.add(Value::Closed(function));
         }
         deep(|| self.closed_term(term))
@@ -60,7 +60,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn call(&mut self, cons: ConsId, arguments: Vec<ValueId>) -> ValueId {
-        let function = self.compiler.functions.id(Function::Apply(cons));
+        let function = self.compiler.routines.id(Routine::Apply(cons));
         let unique = self.compiler.specification.has_effect(cons).then_some(self.values.0.len());
         self.values.add(Value::Call(function, arguments, unique))
     }

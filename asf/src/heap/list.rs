@@ -48,18 +48,18 @@ const HIGH: usize = 3;
 const PATIENCE: usize = 6;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Part<'a> {
+pub(crate) enum Segment<'a> {
     Element(Term<'a>),
     Stretch { list: Term<'a>, from: usize, to: usize },
 }
 
-impl<'a> Part<'a> {
-    pub fn all_of(list: Term<'a>) -> Part<'a> {
-        Part::Stretch { list, from: 0, to: list.length() }
+impl<'a> Segment<'a> {
+    pub fn all_of(list: Term<'a>) -> Segment<'a> {
+        Segment::Stretch { list, from: 0, to: list.length() }
     }
 
     fn length(&self) -> usize {
-        if let Part::Stretch { from, to, .. } = self { to - from } else { 1 }
+        if let Segment::Stretch { from, to, .. } = self { to - from } else { 1 }
     }
 }
 
@@ -159,7 +159,7 @@ impl Heap {
     #[cold]
     fn flatten(&self, join: Term) -> bool {
         let Some(header) = join.header() else { return false };
-        let Ok(copy) = self.copy(header.constructor(), Origin::NONE, &[Part::all_of(join)], (0, 0)) else {
+        let Ok(copy) = self.copy(header.constructor(), Origin::NONE, &[Segment::all_of(join)], (0, 0)) else {
             return false;
         };
         // SAFETY: a join has these words, and it keeps its length and elements. No borrowed slice covers them.
@@ -256,10 +256,10 @@ impl Heap {
     }
 
     /// The list of all `parts`.
-    pub fn concat<'a>(&'a self, cons: ConsId, origin: Origin, parts: &[Part<'a>]) -> Result<Term<'a>, OutOfMemory> {
-        let total: usize = parts.iter().map(Part::length).sum();
+    pub fn concat<'a>(&'a self, cons: ConsId, origin: Origin, parts: &[Segment<'a>]) -> Result<Term<'a>, OutOfMemory> {
+        let total: usize = parts.iter().map(Segment::length).sum();
         let longest = if total > SHORT { parts.iter().enumerate().max_by_key(|(_, part)| part.length()) } else { None };
-        let Some((index, &Part::Stretch { list, from, to })) = longest else {
+        let Some((index, &Segment::Stretch { list, from, to })) = longest else {
             return self.copy(cons, origin, parts, (0, 0));
         };
         if total > self.memory_limit / WORD {
@@ -295,9 +295,9 @@ impl Heap {
     fn extend<'a>(
         &'a self,
         origin: Origin,
-        before: &[Part<'a>],
+        before: &[Segment<'a>],
         core: Term<'a>,
-        after: &[Part<'a>],
+        after: &[Segment<'a>],
     ) -> Result<Option<Term<'a>>, OutOfMemory> {
         let (cons, front, back) = (self.constructor(core), length_of(before), length_of(after));
         let total = front + core.length() + back;
@@ -336,7 +336,7 @@ impl Heap {
                 total / 4
             }
         };
-        let parts = [before, &[Part::all_of(core)], after].concat();
+        let parts = [before, &[Segment::all_of(core)], after].concat();
         is_worth_a_copy.then(|| self.copy(cons, origin, &parts, (room(front), room(back)))).transpose()
     }
 
@@ -345,7 +345,7 @@ impl Heap {
         &'a self,
         cons: ConsId,
         origin: Origin,
-        parts: &[Part<'a>],
+        parts: &[Segment<'a>],
         spare: (usize, usize),
     ) -> Result<Term<'a>, OutOfMemory> {
         let length = length_of(parts);
@@ -368,7 +368,7 @@ impl Heap {
     /// # Safety
     /// `slot` must start enough unused slots for all elements of `parts`.
     #[inline]
-    unsafe fn write(&self, mut slot: *mut u64, parts: &[Part]) {
+    unsafe fn write(&self, mut slot: *mut u64, parts: &[Segment]) {
         let mut put = |elements: &[Term]| {
             for element in elements {
                 // SAFETY: as required of the caller.
@@ -380,8 +380,8 @@ impl Heap {
         };
         for part in parts {
             match *part {
-                Part::Element(element) => put(&[element]),
-                Part::Stretch { list, from, to } => match list.form() {
+                Segment::Element(element) => put(&[element]),
+                Segment::Stretch { list, from, to } => match list.form() {
                     Form::Flat(elements) => put(&elements[from..to]),
                     Form::Join(..) => list.chunks(from..to).for_each(&mut put),
                 },
@@ -390,6 +390,6 @@ impl Heap {
     }
 }
 
-fn length_of(parts: &[Part]) -> usize {
-    parts.iter().map(Part::length).sum()
+fn length_of(parts: &[Segment]) -> usize {
+    parts.iter().map(Segment::length).sum()
 }

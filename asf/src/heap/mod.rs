@@ -18,7 +18,7 @@ use std::marker::PhantomData;
 
 pub(crate) use address_space::fit_into_address_space;
 pub use address_space::free_address_space;
-pub(crate) use list::{Part, layout as list_layout};
+pub(crate) use list::{Segment, layout as list_layout};
 pub(crate) use term::{Header, Origin, Static, Term, View, layout};
 
 use crate::specification::ConsId;
@@ -246,6 +246,14 @@ impl Heap {
         // SAFETY: the slot lies in the region of the roots.
         unsafe { (top as *mut u64).write(term.0) };
         self.roots_top.set(top + WORD);
+    }
+
+    /// Pushes a copy of each of these roots.
+    #[inline]
+    pub fn push_roots(&self, indices: std::ops::Range<usize>) {
+        for index in indices {
+            self.push(self.root(index));
+        }
     }
 
     #[inline]

@@ -242,6 +242,11 @@ impl<'a> Term<'a> {
         if let View::Node(children) = self.view() { children } else { &[] }
     }
 
+    /// The arguments of a node, or the elements of a list.
+    pub fn parts(self) -> Vec<Term<'a>> {
+        if let View::List = self.view() { self.elements().collect() } else { self.children().to_vec() }
+    }
+
     /// The text of a token.
     pub fn text(self) -> Option<Cow<'a, str>> {
         match self.view() {

@@ -3,12 +3,17 @@
 use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::Node;
 
-use super::patterns::Written;
 use crate::equation::{Operator, Pattern, Relation, Variable, VariableId};
+
+/// A relation before it is known which of its variables are new.
+pub(super) struct UnresolvedRelation<'a> {
+    pub sides: [(Pattern, Node<'a>); 2],
+    pub operator: &'a str,
+}
 
 /// The conditions and the claim, with each `=` of the older notation decided.
 pub(super) fn resolve(
-    mut written: Vec<Written>,
+    mut written: Vec<UnresolvedRelation>,
     variables: &[Variable],
     is_test: bool,
     has_free_variables: bool,
@@ -48,7 +53,7 @@ impl Bindings<'_> {
 
     fn condition(
         &mut self,
-        Written { sides: [mut left, mut right], operator }: Written,
+        UnresolvedRelation { sides: [mut left, mut right], operator }: UnresolvedRelation,
     ) -> Result<Relation, Diagnostic> {
         if operator == "=" && self.first_new(&left.0).is_none() && self.first_new(&right.0).is_some() {
             std::mem::swap(&mut left, &mut right);

@@ -8,9 +8,10 @@ use meta_env_sdf::grammar::{Grammar, ProductionId, SymbolId};
 use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::{Kind, Node, Tree};
 
+use super::bindings::{self, UnresolvedRelation};
 use super::choice::{Chooser, Content};
 use super::syntax::{EquationSyntax, Form};
-use super::{bindings, templates};
+use super::templates;
 use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, Spelt, Template, Variable, VariableId};
 
 /// Patterns are compared, copied and dropped recursively.
@@ -35,12 +36,6 @@ impl Tables {
             equations,
         }
     }
-}
-
-/// A relation before it is known which of its variables are new.
-pub(super) struct Written<'a> {
-    pub sides: [(Pattern, Node<'a>); 2],
-    pub operator: &'a str,
 }
 
 pub(super) fn convert(
@@ -103,7 +98,7 @@ impl<'a> Converter<'a, '_> {
         for relation in &entry.relations {
             let members = relation.children();
             let sides = [(self.pattern(members[0])?, members[0]), (self.pattern(members[2])?, members[2])];
-            written.push(Written { sides, operator: members[1].text() });
+            written.push(UnresolvedRelation { sides, operator: members[1].text() });
         }
         let left_range = written.last().map(|claim| claim.sides[0].1.range()).unwrap_or_default();
         let condition_ranges = entry.relations[..written.len() - 1].iter().map(|condition| condition.range()).collect();

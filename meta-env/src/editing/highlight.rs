@@ -113,7 +113,7 @@ impl Document {
         Some(
             found
                 .into_iter()
-                .map(|Highlight { range, class }| Highlight { range: parsed.in_file(range), class })
+                .map(|Highlight { range, class }| Highlight { range: parsed.input.in_file(range), class })
                 .collect(),
         )
     }

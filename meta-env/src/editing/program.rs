@@ -6,7 +6,7 @@ use meta_env_sdf::text::{Diagnostic, Diagnostics};
 use meta_env_sdf::tree::{Kind, Node};
 
 use super::{Document, Job};
-use crate::languages::runner::Parsed;
+use crate::languages::input::Parsed;
 use crate::{Language, ResultKind, Task};
 
 /// The action whose messages an editor shows as one types.
@@ -24,9 +24,7 @@ impl Document {
 
     fn parse_within(&self, job: &Job) -> Result<Parsed, Diagnostics> {
         let task = self.task(crate::languages::language::REPRINT, &[])?;
-        let mut runner = task.runner(self.settings(job, None).0)?;
-        runner.start_clock();
-        runner.parse(&self.source)
+        task.runner(self.settings(job, None).0)?.parse(&self.source)
     }
 
     pub(super) fn check_program(&self, language: &Language, job: &Job) -> Vec<Diagnostic> {
@@ -35,7 +33,7 @@ impl Document {
             Err(errors) => return errors.0,
         };
         if let Err(error) = parsed.tree.check_cycles().and_then(|()| parsed.tree.check_ambiguities()) {
-            return vec![parsed.locate(error)];
+            return vec![parsed.input.locate(error)];
         }
         match language.actions.get(CHECK).filter(|action| action.result == ResultKind::Messages) {
             Some(_) => self.run(CHECK, &[], &Job { may_write: false, ..job.clone() }).messages,
@@ -46,7 +44,7 @@ impl Document {
 
 impl Parsed {
     pub(super) fn range_of(&self, node: Node) -> Range<usize> {
-        self.in_file(node.range())
+        self.input.in_file(node.range())
     }
 
     /// The nodes that hold `offset` of the file, from the root down.

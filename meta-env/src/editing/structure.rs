@@ -9,7 +9,7 @@ use meta_env_sdf::tree::{Kind, Node};
 use serde::Serialize;
 
 use super::Document;
-use crate::languages::runner::Parsed;
+use crate::languages::input::Parsed;
 
 /// A picture of more nodes than this shows nothing.
 const MOST_NODES: usize = 1500;

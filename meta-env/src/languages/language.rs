@@ -8,7 +8,7 @@ use meta_env_sdf::text::{Diagnostic, Diagnostics, Place, Source, enumerate};
 use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
-use crate::languages::columns::Columns;
+use crate::languages::input::Columns;
 use crate::modules::{LIBRARY, is_built_in, or_current, read_toml};
 
 pub(crate) const LANGUAGE_FILE: &str = "language.toml";
@@ -108,6 +108,28 @@ impl ResultKind {
     /// Whether the result is a new version of the program.
     pub fn replaces_source(self) -> bool {
         matches!(self, ResultKind::Source | ResultKind::Layout | ResultKind::Revision)
+    }
+}
+
+impl Action {
+    /// The name and the value of each parameter, in order.
+    pub fn bind(&self, arguments: &[(String, String)]) -> Result<Vec<(String, String)>, Diagnostic> {
+        let names: Vec<&str> = self.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+        if let Some((unknown, _)) = arguments.iter().find(|(name, _)| !names.contains(&name.as_str())) {
+            let known = if names.is_empty() { "none".to_owned() } else { enumerate(&names, "and") };
+            return Err(Diagnostic::error(format!("the action has no parameter {unknown}"))
+                .suggest(unknown, &names)
+                .note(format!("it has {known}")));
+        }
+        let bind = |parameter: &Parameter| {
+            let given = arguments.iter().rev().find(|(name, _)| *name == parameter.name).map(|(_, value)| value);
+            let missing = || {
+                Diagnostic::error(format!("the action needs a value for {}", parameter.name))
+                    .note(format!("give it with -a {}=VALUE", parameter.name))
+            };
+            Ok((parameter.name.clone(), given.or(parameter.default.as_ref()).ok_or_else(missing)?.clone()))
+        };
+        self.parameters.iter().map(bind).collect()
     }
 }
 

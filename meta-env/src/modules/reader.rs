@@ -1,10 +1,9 @@
 use std::sync::Arc;
 
-use meta_env_asf::{Normal, Printed, Style};
 use meta_env_sdf::format::read_asfix;
 use meta_env_sdf::grammar::{Grammar, Start, SymbolId};
 use meta_env_sdf::parser::{Budget, Parser};
-use meta_env_sdf::text::{Diagnostic, Diagnostics, Severity, Source};
+use meta_env_sdf::text::{Diagnostics, Severity, Source};
 use meta_env_sdf::tree::{Extent, Tree};
 
 /// Parses texts as some sorts of a module. It gets faster with use, so keep it for the next text.
@@ -60,31 +59,6 @@ impl Reader {
             tree.prefer_smallest_sorts(extent);
         }
         Ok(tree)
-    }
-
-    /// The text of `normal` as a new version of `program`. It is read back if it may differ from its term, or always.
-    pub fn new_version(
-        &mut self,
-        program: &Source,
-        normal: &Normal,
-        always_reads_back: bool,
-    ) -> Result<String, Diagnostics> {
-        let Printed { text, lacks_brackets } = normal.in_place(Style::Source)?;
-        if lacks_brackets || always_reads_back && text != program.text() {
-            normal.check_reading(&self.read_new_text(program, &text)?)?;
-        }
-        Ok(text)
-    }
-
-    pub(crate) fn read_new_text(&mut self, program: &Source, text: &str) -> Result<Tree, Diagnostics> {
-        let source = Source::new(format!("{} (new text)", program.name()), text);
-        self.read(&source).and_then(|tree| Ok(tree.unambiguous()?)).map_err(|Diagnostics(errors)| {
-            let explain = |error: Diagnostic| {
-                let reason = if error.severity == Severity::Limit { "could not be checked" } else { "does not parse" };
-                error.note(format!("the result {reason}, so {} is left as it is", program.name()))
-            };
-            Diagnostics(errors.into_iter().take(1).map(explain).collect())
-        })
     }
 
     pub(crate) fn expected_after(&mut self, text: &str) -> Vec<SymbolId> {

@@ -8,7 +8,7 @@ use meta_env::editing::{Document, EntryKind, Job, Offer};
 use meta_env::{Diagnostic, ResultKind, Severity};
 use serde_json::{Value, json};
 
-use super::requests::{Answer, invalid};
+use super::answer::{Answer, invalid};
 use super::{View, convert};
 use crate::cli::positions;
 

@@ -3,6 +3,7 @@
 //! This thread only keeps track of the open texts. Every request, and every check, runs on a thread of its own with the
 //! texts as they were, and is interrupted when it is cancelled or out of date. So nothing that loops holds up the editor.
 
+mod answer;
 mod commands;
 mod convert;
 mod requests;

@@ -7,10 +7,9 @@ use meta_env::{Place, Severity};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::answer::{Answer, invalid};
 use super::{View, commands, convert};
 use crate::cli::positions;
-
-pub(super) type Answer = Result<Value, (ErrorCode, String)>;
 
 /// What the requests about a text have between them.
 #[derive(Deserialize)]
@@ -54,10 +53,6 @@ pub(super) fn capabilities() -> Value {
         "codeActionProvider": true,
         "executeCommandProvider": {"commands": [commands::RUN, commands::TEST]},
     })
-}
-
-pub(super) fn invalid(error: serde_json::Error) -> (ErrorCode, String) {
-    (ErrorCode::InvalidParams, error.to_string())
 }
 
 impl View {

@@ -1,0 +1,94 @@
+//! Built-ins on terms of any sort: order, hash, location, text and annotations.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::results::Description;
+use crate::heap::{OutOfMemory, Term};
+use crate::printer::{self, Style};
+use crate::runtime::{Fallible, Runtime};
+use crate::specification::Builtin;
+use crate::specification::{Algebra, ConsId};
+
+/// A constructor's place in the order of terms, and its hash. Both go by its text, so imports do not change them.
+#[derive(Clone, Copy, Default)]
+struct Rank {
+    order: u32,
+    hash: u64,
+}
+
+/// The rank of each constructor, from when one is first needed.
+#[derive(Default)]
+pub(super) struct Ranks(std::cell::OnceCell<Vec<Rank>>);
+
+fn rank_constructors(algebra: &Algebra) -> Vec<Rank> {
+    let name = |cons: ConsId| match algebra.production(cons) {
+        Some(production) => algebra.grammar.signature(production).to_string(),
+        None => format!(" {}", algebra.grammar[algebra.result(cons)]),
+    };
+    let mut names: Vec<(String, usize)> =
+        (0..algebra.constructor_count()).map(|index| (name(ConsId::new(index)), index)).collect();
+    names.sort_unstable();
+    let mut ranks = vec![Rank::default(); names.len()];
+    for (order, (name, index)) in (0..).zip(names) {
+        ranks[index] = Rank { order, hash: FxBuildHasher.hash_one(name) };
+    }
+    ranks
+}
+
+pub(super) fn inspect(
+    runtime: &Runtime,
+    ranks: &Ranks,
+    builtin: Builtin,
+    arguments: &[Term],
+) -> Fallible<Option<Description>> {
+    let Runtime { heap, sources, .. } = runtime;
+    let rank = |cons: ConsId| ranks.0.get_or_init(|| rank_constructors(&runtime.specification.algebra))[cons.index()];
+    let location = |term: Term| sources.place(term.origin()).map(|place| Description::location(&place));
+    Ok(match (builtin, arguments) {
+        (Builtin::TermLess, &[left, right]) => {
+            Some(Description::truth(heap.compare(left, right, |a, b| rank(a).order.cmp(&rank(b).order)).is_lt()))
+        }
+        (Builtin::TermHash, &[term]) => {
+            Some(Description::Integer((mix(heap.hash([term].into_iter(), |cons| rank(cons).hash)) >> 2).into()))
+        }
+        (Builtin::TermLocation, &[term]) => location(term),
+        (Builtin::TermIsBracketed, &[term]) => {
+            Some(Description::truth(sources.node(term.origin()).is_some_and(|source| source.brackets().is_some())))
+        }
+        (Builtin::Unparse, &[term]) => Some(Description::Token(printer::text(runtime.terms(), term, Style::Term)?)),
+        (Builtin::GetAnnotation, &[term, key]) => {
+            match sources
+                .annotation(term.origin())
+                .pairs
+                .iter()
+                .find(|&&(known, _)| heap.equal(heap.pinned(known), key))
+            {
+                Some(&(_, value)) => Some(Description::rooted(heap, heap.pinned(value))),
+                // The original's parser keeps positions as an annotation of this name.
+                None => location(term).filter(|_| printer::brief(runtime.terms(), key).trim_matches('"') == "pos-info"),
+            }
+        }
+        _ => None,
+    })
+}
+
+/// The finalizer of SplitMix64: neighbouring keys must get unrelated hashes.
+fn mix(hash: u64) -> u64 {
+    let hash = (hash ^ hash >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let hash = (hash ^ hash >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    hash ^ hash >> 31
+}
+
+/// Annotations are part of a term's origin, so equality and matching ignore them.
+pub(super) fn annotate(runtime: &mut Runtime, base: usize) -> Result<Option<Description>, OutOfMemory> {
+    let Runtime { heap, sources, .. } = runtime;
+    let [term, key, value] = heap.roots_from(base).collect::<Vec<Term>>()[..] else { return Ok(None) };
+    let mut annotation = sources.annotation(term.origin());
+    annotation.pairs.retain(|&(known, _)| !heap.equal(heap.pinned(known), key));
+    annotation.pairs.push((heap.pin(key), heap.pin(value)));
+    // A part of this list, or this node over other children, has the same origin and is not what the source says.
+    annotation.origin = annotation.origin.rebuilt();
+    Ok(Some(Description::rooted(heap, heap.with_origin(term, sources.annotate(annotation).ok_or(OutOfMemory)?)?)))
+}

@@ -1,0 +1,161 @@
+//! Reading and splitting flat lists, and building short ones, in line.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+
+use super::callbacks;
+use super::translate::Translator;
+use crate::compiler::Operation;
+use crate::heap::list_layout::{BASE, LENGTH, OFFSET, SHORT, SLICE, SLOTS};
+use crate::heap::{Header, Registers, layout};
+
+/// A list of more parts than this is left to the machine.
+const MOST_PARTS: usize = 6;
+
+enum SegmentValues {
+    Element(Value),
+    Stretch { first: Value, bytes: Value },
+}
+
+impl Translator<'_, '_> {
+    pub(super) fn length(&mut self, list: Value) -> Value {
+        self.load(list, LENGTH)
+    }
+
+    /// The bytes in a small number of elements.
+    fn bytes(&mut self, count: Value) -> Value {
+        let scaled = self.builder.ins().ishl_imm_s(count, 2);
+        self.builder.ins().iadd_imm_s(scaled, -4)
+    }
+
+    /// Emits `quick`, which may leave for a block where `slow` gives the value instead.
+    fn either(
+        &mut self,
+        quick: impl FnOnce(&mut Self, Block) -> Value,
+        slow: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let (rare, done) = (self.cold_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(done, I64);
+        let value = quick(self, rare);
+        self.builder.ins().jump(done, &[value.into()]);
+        self.builder.switch_to_block(rare);
+        let value = slow(self);
+        self.builder.ins().jump(done, &[value.into()]);
+        self.builder.switch_to_block(done);
+        result
+    }
+
+    /// The cell of a flat list, and the offset there of the element at `index`.
+    fn locate(&mut self, list: Value, index: Value, if_join: Block) -> (Value, Value) {
+        let base = self.load(list, BASE);
+        self.leave_unless(base, if_join);
+        let (offset, bytes) = (self.load(list, OFFSET), self.bytes(index));
+        (base, self.builder.ins().iadd(offset, bytes))
+    }
+
+    pub(super) fn element(&mut self, list: Value, index: Value) -> Value {
+        let quick = |translator: &mut Self, rare: Block| {
+            let (base, offset) = translator.locate(list, index, rare);
+            let slot = translator.builder.ins().iadd(base, offset);
+            translator.load(slot, 0)
+        };
+        self.either(quick, |translator| translator.runtime(callbacks::element as *const (), &[list, index]))
+    }
+
+    /// `None` if the operation has no quick case.
+    pub(super) fn list_operation(&mut self, operation: &Operation, arguments: &[Value]) -> Option<Value> {
+        let slow =
+            |translator: &mut Self| translator.aside(|translator, top| translator.operate(operation, arguments, top));
+        match (operation, arguments) {
+            (Operation::Stretch, &[list, from, to]) => {
+                Some(self.either(|translator, rare| translator.slice(list, from, to, rare), slow))
+            }
+            (Operation::Concat { cons, origin, is_stretch }, _) if is_stretch.len() <= MOST_PARTS => {
+                let header = Header::packed_list(*cons, *origin);
+                Some(self.either(|translator, rare| translator.short_list(header, is_stretch, arguments, rare), slow))
+            }
+            _ => None,
+        }
+    }
+
+    fn short_list(&mut self, header: Header, is_stretch: &[bool], mut arguments: &[Value], rare: Block) -> Value {
+        let is_time = self.is_time_to_collect();
+        self.leave_if(is_time, rare);
+        let mut size = self.word(8 * is_stretch.iter().filter(|&&is_stretch| !is_stretch).count() as u64);
+        let mut parts = Vec::new();
+        for &is_stretch in is_stretch {
+            let own;
+            (own, arguments) = arguments.split_at(if is_stretch { 3 } else { 1 });
+            let &[list, from, to] = own else {
+                parts.push(SegmentValues::Element(own[0]));
+                continue;
+            };
+            let ((base, offset), difference) = (self.locate(list, from, rare), self.builder.ins().isub(to, from));
+            let (first, bytes) = (self.builder.ins().iadd(base, offset), self.builder.ins().ishl_imm_s(difference, 2));
+            size = self.builder.ins().iadd(size, bytes);
+            parts.push(SegmentValues::Stretch { first, bytes });
+        }
+        let is_long = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, size, 8 * SHORT as i64);
+        self.leave_if(is_long, rare);
+        let (cell, doubled) = (self.register(offset_of!(Registers, next)), self.builder.ins().ushr_imm_s(size, 2));
+        let (header, length, offset) =
+            (self.word(header.bits()), self.builder.ins().iadd_imm_s(doubled, 1), self.word(8 * SLOTS as u64));
+        [(0, header), (LENGTH, length), (BASE, cell), (OFFSET, offset)]
+            .into_iter()
+            .for_each(|(word, value)| self.store(cell, word, value));
+        let first = self.builder.ins().iadd(cell, offset);
+        let next = parts.into_iter().fold(first, |slot, part| self.put(slot, part));
+        self.set_register(offset_of!(Registers, next), next);
+        cell
+    }
+
+    /// Writes `part` from `slot` on, and gives the slot after it.
+    fn put(&mut self, slot: Value, part: SegmentValues) -> Value {
+        let (first, bytes) = match part {
+            SegmentValues::Element(element) => {
+                self.store(slot, 0, element);
+                return self.builder.ins().iadd_imm_s(slot, 8);
+            }
+            SegmentValues::Stretch { first, bytes } => (first, bytes),
+        };
+        let (round, done) = (self.builder.create_block(), self.builder.create_block());
+        let left = self.builder.append_block_param(round, I64);
+        self.builder.ins().brif(bytes, round, &[bytes.into()], done, &[]);
+        self.builder.switch_to_block(round);
+        let left = self.builder.ins().iadd_imm_s(left, -8);
+        let (source, target) = (self.builder.ins().iadd(first, left), self.builder.ins().iadd(slot, left));
+        let element = self.load(source, 0);
+        self.store(target, 0, element);
+        self.builder.ins().brif(left, round, &[left.into()], done, &[]);
+        self.builder.switch_to_block(done);
+        self.builder.ins().iadd(slot, bytes)
+    }
+
+    fn slice(&mut self, list: Value, from: Value, to: Value, rare: Block) -> Value {
+        let is_time = self.is_time_to_collect();
+        self.leave_if(is_time, rare);
+        let (base, offset) = self.locate(list, from, rare);
+        let difference = self.builder.ins().isub(to, from);
+        let (length, whole) = (self.builder.ins().iadd_imm_s(difference, 1), self.length(list));
+        let is_whole = self.builder.ins().icmp(IntCC::Equal, length, whole);
+        self.leave_if(is_whole, rare);
+        let header = self.load(list, 0);
+        let tag = self.builder.ins().band_imm_s(header, layout::ORIGIN_TAG_MASK as i64);
+        let source = self.word(layout::SOURCE_TAG);
+        let is_source = self.builder.ins().icmp(IntCC::Equal, tag, source);
+        let rebuilt = self.builder.ins().iadd(header, source);
+        let header = self.builder.ins().select(is_source, rebuilt, header);
+        let header = self.builder.ins().band_imm_s(header, !layout::SHAPE_MASK as i64);
+        let header = self.builder.ins().iadd_imm_s(header, SLICE as i64);
+        let cell = self.register(offset_of!(Registers, next));
+        [(0, header), (LENGTH, length), (BASE, base), (OFFSET, offset)]
+            .into_iter()
+            .for_each(|(word, value)| self.store(cell, word, value));
+        let next = self.builder.ins().iadd_imm_s(cell, 8 * (1 + OFFSET as i64));
+        self.set_register(offset_of!(Registers, next), next);
+        cell
+    }
+}
