@@ -31,6 +31,8 @@
 //! assert_eq!(engine.reduce(tree).unwrap().text().unwrap(), "s(s(0))");
 //! ```
 
+#![warn(missing_docs)]
+
 mod analysis;
 mod builtins;
 mod compiler;

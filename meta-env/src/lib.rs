@@ -13,6 +13,8 @@
 //! # Ok::<(), meta_env::Diagnostics>(())
 //! ```
 
+#![warn(missing_docs)]
+
 pub mod editing;
 mod languages;
 mod modules;

@@ -40,16 +40,11 @@ mod system {
         let wanted = mode | (mode & 0o444) >> 2;
         if wanted == mode { Ok(()) } else { std::fs::set_permissions(path, Permissions::from_mode(wanted)) }
     }
-
-    /// The permissions that any program asks for a new file. The user's mask then narrows them.
-    pub fn usual_permissions() -> Option<Permissions> {
-        Some(Permissions::from_mode(0o666))
-    }
 }
 
 #[cfg(not(unix))]
 mod system {
-    use std::fs::{File, Metadata, Permissions};
+    use std::fs::{File, Metadata};
     use std::io;
     use std::path::Path;
 
@@ -66,9 +61,5 @@ mod system {
     /// The name says whether a file can be run.
     pub fn make_executable(_path: &Path) -> io::Result<()> {
         Ok(())
-    }
-
-    pub fn usual_permissions() -> Option<Permissions> {
-        None
     }
 }

@@ -118,11 +118,8 @@ impl<'a> FileWriter<'a> {
         if self.makes_folders {
             std::fs::create_dir_all(folder_of(target))?;
         }
-        let mut builder = temporary();
-        if let Some(permissions) = metadata::usual_permissions() {
-            builder.permissions(permissions);
-        }
-        let mut copy = builder.tempfile_in(folder_of(target))?;
+        // Unlike a temporary file, this one gets the permissions of any new file.
+        let mut copy = temporary().make_in(folder_of(target), |path| File::create_new(path))?;
         if let Some(model) = self.model.and_then(|model| model.metadata().ok()).filter(|model| model.is_file()) {
             metadata::take_after(copy.as_file(), &model)?;
         }

@@ -106,7 +106,7 @@ impl Layer for ColumnFile {
     }
 
     fn restore(&self, inner: &str) -> Result<String, Diagnostic> {
-        Ok(self.with_new_text(inner))
+        self.with_new_text(inner)
     }
 
     fn read_again(&self, outer: &str) -> Result<String, Diagnostic> {

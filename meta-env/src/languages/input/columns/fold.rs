@@ -7,23 +7,26 @@ const HANGING: usize = 4;
 /// Any character fits into this many columns, with a quote before it.
 const LEAST_ROOM: usize = 5;
 
+/// How many blanks a line may get so that its literals can be broken.
+const MOST_SHIFTS: usize = 200;
+
 impl Columns {
-    /// The cards for `line`, with blanks left of the text and nothing right of it.
-    pub(super) fn fold(&self, line: &str) -> Vec<String> {
+    /// The cards for `line`, with blanks left of the text and nothing right of it. `None` if a literal cannot be broken.
+    pub(super) fn fold(&self, line: &str) -> Option<Vec<String>> {
         let last = self.text[1];
         let indent = indentation(line).max(self.text[0] - 1);
         let line = line.trim();
         if indent + self.ruler.width(line) <= last {
-            return vec![format!("{:indent$}{line}", "")];
+            return Some(vec![format!("{:indent$}{line}", "")]);
         }
         let (code, comment) = line.split_at(self.scan(line).comment_start.unwrap_or(line.len()));
         let mut cards = if self.continuation.only_in_tokens {
             self.fold_at_blanks(code.trim_end(), indent)
         } else {
-            self.fold_anywhere(code.trim_end(), indent)
+            self.fold_anywhere(code.trim_end(), indent)?
         };
         cards.extend(self.fold_comment(comment, indent));
-        cards
+        Some(cards)
     }
 
     fn fold_at_blanks(&self, code: &str, mut indent: usize) -> Vec<String> {
@@ -94,25 +97,50 @@ impl Columns {
         rest.is_empty() || self.ruler.width(start) == columns && !splits_quote
     }
 
-    fn fold_anywhere(&self, code: &str, indent: usize) -> Vec<String> {
-        let (mut cards, mut rest) = (Vec::new(), code);
-        let mut start = " ".repeat(indent.min(self.text[1] / 2).max(self.text[0] - 1));
-        while !rest.is_empty() {
-            let mut columns = self.text[1] - self.ruler.width(&start);
-            // A blank after the mark would become part of the text, so only the first card can move to end on a whole character.
-            while cards.is_empty() && columns > LEAST_ROOM && !self.can_break(rest, columns) {
-                start.push(' ');
-                columns -= 1;
+    /// For a language whose continuation goes on exactly where the card before it ends.
+    ///
+    /// An open literal runs to the last column, so a card must not end in the middle of one of its characters. Where it would,
+    /// the literal is moved right, a blank at a time, until all its breaks fall between characters.
+    fn fold_anywhere(&self, code: &str, indent: usize) -> Option<Vec<String>> {
+        let mut code = code.to_owned();
+        for _ in 0..MOST_SHIFTS {
+            match self.fill_cards(&code, indent) {
+                Ok(cards) => return Some(cards),
+                Err(offset) => {
+                    let words = self.words(&code[..offset]);
+                    let word_start = offset - words.last()?.1.len();
+                    // Left of the margin a blank would move a label.
+                    if word_start == 0 && indent < self.margin - 1 {
+                        return None;
+                    }
+                    code.insert(word_start, ' ');
+                }
             }
-            let room = self.ruler.offset(rest, columns.max(LEAST_ROOM));
-            // Blanks at the end of a card are dropped, so they go on the next.
-            let kept = Some(rest[..room].trim_end().len())
-                .filter(|&kept| kept > 0 && self.scan(&code[..code.len() - rest.len() + kept]).open_quote.is_none());
-            let (taken, left) = rest.split_at(kept.unwrap_or(room));
-            cards.push(start + taken);
-            (start, rest) = (self.marked(self.continuation.column.max(self.text[0] - 1)), left);
         }
-        cards
+        None
+    }
+
+    /// Fails with the offset of the first character of a literal that the last column would cut in two.
+    fn fill_cards(&self, code: &str, indent: usize) -> Result<Vec<String>, usize> {
+        let (mut cards, mut done) = (Vec::new(), 0);
+        let mut start = " ".repeat(indent.min(self.text[1] / 2).max(self.text[0] - 1));
+        while done < code.len() {
+            let columns = (self.text[1] - self.ruler.width(&start)).max(LEAST_ROOM);
+            let mut end = done + self.ruler.offset(&code[done..], columns);
+            if self.scan(&code[..end]).open_quote.is_none() {
+                // Blanks at the end of a card are dropped, so they go on the next.
+                let kept = code[done..end].trim_end().len();
+                if kept > 0 {
+                    end = done + kept;
+                }
+            } else if end < code.len() && self.ruler.width(&code[done..end]) < columns {
+                return Err(end);
+            }
+            cards.push(start + &code[done..end]);
+            start = self.marked(self.continuation.column.max(self.text[0] - 1));
+            done = end;
+        }
+        Ok(cards)
     }
 
     /// The start of a continuation card, this many characters wide.

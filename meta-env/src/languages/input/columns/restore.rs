@@ -6,6 +6,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
+use meta_env_sdf::text::{Diagnostic, excerpt};
 use similar::{Algorithm, DiffTag};
 
 use super::file::{ColumnFile, Line};
@@ -17,9 +18,9 @@ const COMPARISON_TIME: Duration = Duration::from_secs(10);
 const NEIGHBOURS: usize = 8;
 
 impl ColumnFile {
-    pub(super) fn with_new_text(&self, text: &str) -> String {
+    pub(super) fn with_new_text(&self, text: &str) -> Result<String, Diagnostic> {
         if text == self.text.text() {
-            return self.file.text().to_owned();
+            return Ok(self.file.text().to_owned());
         }
         let new = self.lines_of(text);
         let mut output =
@@ -28,10 +29,10 @@ impl ColumnFile {
             let old = old.map(|index| &self.lines[index]);
             match old {
                 Some(old) if self.line(old) == line || self.is_kept_anywhere(old, line) => output.keep(old),
-                _ => output.write(line, old),
+                _ => output.write(line, old)?,
             }
         }
-        output.finish()
+        Ok(output.finish())
     }
 
     fn line(&self, line: &Line) -> &str {
@@ -141,18 +142,26 @@ impl Output<'_> {
         }
     }
 
-    fn write(&mut self, line: &str, old: Option<&Line>) {
+    fn write(&mut self, line: &str, old: Option<&Line>) -> Result<(), Diagnostic> {
         self.flush();
         let (original, columns) = (self.original, &self.original.columns);
         if line.is_empty() {
-            return self.push("");
+            self.push("");
+            return Ok(());
         }
         // What stood right of the margin must not slip to its left, where it could mean something else.
         let was_inside = old.is_some_and(|old| indentation(original.line(old)) >= columns.margin - 1);
         let indent = if was_inside { indentation(line).max(columns.margin - 1) } else { indentation(line) };
         let mut old_cards =
             old.into_iter().flat_map(|old| &old.pieces).map(|piece| columns.ruler.expand(original.card(piece.card)));
-        for card in columns.fold(&format!("{:indent$}{}", "", line.trim_start())) {
+        let Some(cards) = columns.fold(&format!("{:indent$}{}", "", line.trim_start())) else {
+            let error = Diagnostic::error(format!(
+                "a literal in `{}` cannot be broken between two characters",
+                excerpt(line.trim(), 60)
+            ));
+            return Err(error.note(format!("{} is left as it is", original.file.name())));
+        };
+        for card in cards {
             let old = old_cards.next().unwrap_or_default();
             let left = columns.text[0].min(columns.comment.column).min(columns.continuation.column) - 1;
             let (before, after) =
@@ -165,6 +174,7 @@ impl Output<'_> {
                 ""
             ));
         }
+        Ok(())
     }
 
     fn push(&mut self, card: &str) {
