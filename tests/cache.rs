@@ -70,7 +70,9 @@ fn old_entries_go_and_the_users_own_files_stay() {
 fn processes_can_fill_it_at_once() {
     let project = project();
     let children: Vec<_> = (0..6).map(|_| project.command(REDUCE).spawn().unwrap()).collect();
-    children.into_iter().for_each(|child| assert_eq!(Output::from(child.wait_with_output().unwrap()).ok(), "42\n"));
+    for child in children {
+        assert_eq!(Output::from(child.wait_with_output().unwrap()).ok(), "42\n");
+    }
     let filled = entries(&project).len();
     assert_eq!(project.run(REDUCE).ok(), "42\n");
     assert!(filled > 0 && entries(&project).len() == filled);
@@ -95,9 +97,9 @@ fn a_linked_action_notices_every_change_to_its_modules() {
     let project = Project::module(&format!(
         "imports basic/Integers {imports} exports context-free syntax total(NatCon) -> Integer"
     ));
-    (0..50).for_each(|index| {
-        project.write(&format!("Part{index}.sdf"), format!("module Part{index} imports basic/Integers"))
-    });
+    for index in 0..50 {
+        project.write(&format!("Part{index}.sdf"), format!("module Part{index} imports basic/Integers"));
+    }
     project.write("M.asf", "equations [total] total(1) = 10");
     project.write("language.toml", "name = 'n'\nextensions = ['n']\nsyntax = { module = 'M', sort = 'NatCon' }\nactions.total = { function = 'total', result = 'term' }");
     project.write("a.n", "1");

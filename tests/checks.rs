@@ -167,7 +167,9 @@ fn one_hidden_function_in_two_modules() {
         )
     };
     let project = Project::module("imports true false");
-    ["true", "false"].iter().for_each(|name| project.write(&format!("{name}.sdf"), hider(name)));
+    for name in ["true", "false"] {
+        project.write(&format!("{name}.sdf"), hider(name));
+    }
     project.run(&["check", "M"]).says(0, &["true and false share the hidden function", "true.sdf:1:", "false.sdf:1:"]);
     project.write("false.sdf", hider("false").replace("own", "other"));
     project.run(&["check", "M"]).ok();

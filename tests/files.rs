@@ -1,6 +1,6 @@
 //! Files as people save them.
 
-use crate::project::{Output, Project, STEPS, is_installed, repository};
+use crate::project::{Output, Project, STEPS, repository};
 
 type Saving = fn(&str) -> Vec<u8>;
 
@@ -52,11 +52,9 @@ fn a_rewritten_file_goes_back_as_it_came() {
     }
 }
 
+#[test_with::executable(patch, git)]
 #[test]
 fn a_diff_applies_to_every_saving() {
-    if !(is_installed("patch", "patch") && is_installed("git", "git")) {
-        return;
-    }
     let project = Project::new(STEPS);
     let lone_returns: Saving = |text| text.replace('\n', "\r").into();
     let ebcdic: Saving = |text| "ebcdic".parse::<meta_env::Encoding>().unwrap().encode(text.to_owned()).unwrap();
@@ -75,11 +73,9 @@ fn a_diff_applies_to_every_saving() {
     }
 }
 
+#[test_with::executable(uconv)]
 #[test]
 fn the_ebcdic_pages_agree_with_icu() {
-    if !is_installed("uconv", "icu-devtools") {
-        return;
-    }
     let project = Project::new(&[]);
     // The two bytes that may end a line are left out, since a file decides which of them does.
     let bytes: Vec<u8> = (0..=u8::MAX).filter(|byte| ![0x15, 0x25].contains(byte)).collect();

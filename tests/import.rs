@@ -76,7 +76,9 @@ fn tiny() -> Project {
 /// Imports the project's `files`, and verifies them with `samples`.
 fn verify(project: &Project, files: &[&str], samples: &[&str]) -> Output {
     let names: Vec<String> = (1..=samples.len()).map(|number| format!("sample{number}")).collect();
-    names.iter().zip(samples).for_each(|(name, text)| project.write(name, text));
+    for (name, text) in names.iter().zip(samples) {
+        project.write(name, text);
+    }
     project.run(&[&["import"], files, &["--verify"], &Vec::from_iter(names.iter().map(String::as_str))].concat())
 }
 

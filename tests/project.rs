@@ -35,7 +35,9 @@ pub fn is_installed(program: &str, debian_package: &str) -> bool {
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Project {
         let project = Project { folder: tempfile::tempdir().unwrap() };
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        for (name, text) in files {
+            project.write(name, text);
+        }
         project
     }
 
@@ -131,7 +133,9 @@ impl Output {
     #[track_caller]
     pub fn says(&self, status: i32, pieces: &[&str]) -> &Output {
         assert_eq!(self.status, Some(status), "{}", self.err);
-        pieces.iter().for_each(|piece| assert!(self.err.contains(piece), "no {piece:?} in:\n{}", self.err));
+        for piece in pieces {
+            assert!(self.err.contains(piece), "no {piece:?} in:\n{}", self.err);
+        }
         self
     }
 }

@@ -68,7 +68,9 @@ fn killing_the_run_leaves_every_file_old_or_new() {
     let project = Project::new(STEPS);
     let old = format!("do {}wait done", "show old;".repeat(3000));
     let names: Vec<String> = (0..200).map(|number| format!("src/{number:03}.steps")).collect();
-    names.iter().for_each(|name| project.write(name, &old));
+    for name in &names {
+        project.write(name, &old);
+    }
     let mut child = project.command(&["run", "retitle", "src", "--in-place"]).spawn().unwrap();
     while project.read(&names[5]) == old && child.try_wait().unwrap().is_none() {}
     child.kill().unwrap();

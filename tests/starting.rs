@@ -84,7 +84,9 @@ fn the_man_page_has_every_command() {
     let commands: Vec<&str> =
         listed.map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help").collect();
     assert!(commands.contains(&"reduce"));
-    commands.iter().for_each(|name| assert!(page.ok().contains(&format!(".SH \"meta\\-env {name}\"")), "{name}"));
+    for name in commands {
+        assert!(page.ok().contains(&format!(".SH \"meta\\-env {name}\"")), "{name}");
+    }
     assert!(page.ok().contains(r"\-\-max\-steps"));
 }
 
@@ -101,9 +103,9 @@ fn run_elsewhere(maker: &Project, arguments: &[&str], program: (&str, &str)) -> 
 fn a_built_executable_needs_no_sources() {
     let project = Project::from_template();
     project.run(&["build", "calc", "-o", "tool"]).says(0, &[]);
-    ["Syntax.sdf", "Eval.asf", "language.toml"]
-        .iter()
-        .for_each(|file| std::fs::remove_file(project.path(file)).unwrap());
+    for file in ["Syntax.sdf", "Eval.asf", "language.toml"] {
+        std::fs::remove_file(project.path(file)).unwrap();
+    }
     std::fs::remove_dir_all(project.path(".cache")).unwrap();
     assert_eq!(run_elsewhere(&project, &["eval", "a.txt"], ("a.txt", "show 6 * 7;")).ok(), "[42]\n");
     run_elsewhere(&project, &["check", "a.txt"], ("a.txt", "show x;")).says(1, &["unknown name", "a.txt:1:6"]);

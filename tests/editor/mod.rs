@@ -1,11 +1,8 @@
 //! The language server, through Neovim with the documented set-up. The scenarios are in `scenarios.lua`.
 
-use crate::project::{Output, Project, is_installed, repository};
+use crate::project::{Output, Project, repository};
 
 fn play(scenario: &str) {
-    if !is_installed("nvim", "neovim") {
-        return;
-    }
     let project = Project::from_template();
     project.edit("Syntax.sdf", "Comment -> LAYOUT", "Comment -> LAYOUT\n    \"«\" ~[\\187]* \"»\" -> LAYOUT");
     project.edit("Syntax.sdf", r"LAYOUT? -/- [\#]", r"LAYOUT? -/- [\#\171]");
@@ -23,6 +20,7 @@ fn play(scenario: &str) {
 
 macro_rules! scenarios {
     ($($name:ident)*) => {$(
+        #[test_with::executable(nvim)]
         #[test]
         fn $name() {
             play(stringify!($name));

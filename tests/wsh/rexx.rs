@@ -4,7 +4,7 @@ use std::process::Command;
 
 use fastrand::Rng;
 
-use crate::project::{Project, is_installed};
+use crate::project::Project;
 
 const PROLOGUE: &str = "n = 12; half = 0.50; s = ' two  words '; k = 'b'; t. = 'none'; t.k = 7; t.1.k = 'deep'\n";
 
@@ -173,9 +173,6 @@ fn expand(random: &mut Rng, form: &str, depth: u32) -> String {
 
 /// Runs `count` cases of each form as one program, which is both Rexx and Wsh, and compares what each case says.
 fn agrees_with_regina(forms: &[&str], count: usize) {
-    if !is_installed("regina", "regina-rexx") {
-        return;
-    }
     let seeds = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         let mut random = Rng::with_seed(seed);
@@ -195,16 +192,19 @@ fn agrees_with_regina(forms: &[&str], count: usize) {
     }
 }
 
+#[test_with::executable(regina)]
 #[test]
 fn expressions_agree_with_regina() {
     agrees_with_regina(&["say N", "say S", "say B"], 700);
 }
 
+#[test_with::executable(regina)]
 #[test]
 fn arithmetic_at_other_precisions_agrees_with_regina() {
     agrees_with_regina(&["numeric digits 2P; say D / D + D * D", "numeric digits 4 + C; say D * D - D / D"], 200);
 }
 
+#[test_with::executable(regina)]
 #[test]
 fn instructions_agree_with_regina() {
     agrees_with_regina(&["X"], 400);

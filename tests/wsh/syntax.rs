@@ -137,7 +137,9 @@ fn no_text_is_ambiguous() {
     }
     for seed in 0..std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap()) {
         let (project, mut random) = (Project::new(&[]), fastrand::Rng::with_seed(seed));
-        (0..1000).for_each(|index| project.write(&format!("texts/{index}.wsh"), text(&mut random, 2)));
+        for index in 0..1000 {
+            project.write(&format!("texts/{index}.wsh"), text(&mut random, 2));
+        }
         let messages = run(&project, &["check", "texts"], "").err;
         let summary = run(&project, &["reprint", "--diff", "texts"], "").err;
         let refused: u32 = summary.split_whitespace().nth_back(1).unwrap().parse().unwrap();

@@ -71,10 +71,10 @@ impl fmt::Display for Term {
 impl fmt::Display for Equation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "[{}] {} = {}", if self.is_default { "default" } else { "" }, self.left, self.right)?;
-        let mut separators = std::iter::once(" when").chain(std::iter::repeat(","));
-        self.conditions
-            .iter()
-            .try_for_each(|c| write!(f, "{} {} {} {}", separators.next().unwrap(), c.left, c.operator, c.right))
+        for (index, Condition { left, operator, right }) in self.conditions.iter().enumerate() {
+            write!(f, "{} {left} {operator} {right}", if index == 0 { " when" } else { "," })?;
+        }
+        Ok(())
     }
 }
 
