@@ -1,8 +1,10 @@
 //! SDF2 grammars and their parser.
 //!
-//! One module for each stage: the [`reader`] makes [`syntax`] from [`text`]; [`modules`] follows imports; [`grammar`]
-//! is the kernel form; tables and a scanner drive the [`parser`]; and that gives a [`tree`], which
-//! [`format`](mod@format) writes out. [`checks`], [`relayout`], [`sentences`] and [`yacc`] build on all of these.
+//! There is one module for each stage. The [`reader`] makes [`syntax`] from [`text`], [`modules`] follows imports, and
+//! [`grammar`] reduces the result to plain productions. The [`parser`], driven by tables and a scanner that it builds
+//! as it goes, turns a text into a [`tree`], which [`format`](mod@format) writes out. [`checks`], [`relayout`] and
+//! [`sentences`] build on all of these, and so does the Yacc importer `yacc`, which needs the default Cargo feature of
+//! that name.
 //!
 //! ```
 //! use meta_env_sdf::grammar::GrammarBuilder;
@@ -34,25 +36,31 @@ pub mod syntax;
 mod tables;
 pub mod text;
 pub mod tree;
+#[cfg(feature = "yacc")]
 pub mod yacc;
 
-/// Runs one level of a recursion whose depth the user's text decides, on more stack if need be.
+/// Runs `step`, first allocating a new stack segment if little of the current one is left.
+///
+/// Wrap each level of a recursion in it if the depth depends on the user's text, so that no input overflows the stack.
 #[inline]
 pub fn deep<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 16 << 20, step)
 }
 
-/// Runs both, `other` on a thread of its own if that `is_worth_it` and can be had.
+/// Runs `own` and `other` and returns both results.
+///
+/// `other` gets a thread of its own if `is_worth_it` and a thread can be started. Otherwise it runs after `own`.
 #[doc(hidden)]
 pub fn alongside<A, B: Send>(is_worth_it: bool, own: impl FnOnce() -> A, other: impl Fn() -> B + Sync) -> (A, B) {
     std::thread::scope(|scope| {
-        let spawn = || std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, &other).ok();
-        let thread = is_worth_it.then(spawn).flatten();
-        let own = own();
-        (
-            own,
-            thread.map_or_else(&other, |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-        )
+        let builder = std::thread::Builder::new().stack_size(64 << 20);
+        let thread = if is_worth_it { builder.spawn_scoped(scope, &other).ok() } else { None };
+        let own_result = own();
+        let other_result = match thread {
+            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => other(),
+        };
+        (own_result, other_result)
     })
 }
 
@@ -67,11 +75,13 @@ macro_rules! index_type {
 
         #[allow(dead_code, reason = "not every index is converted both ways")]
         impl $name {
+            /// The identifier of the entry at `index`.
             #[inline]
             pub const fn new(index: usize) -> $name {
                 $name(index as u32)
             }
 
+            /// The index of the entry in its arena.
             #[inline]
             pub const fn index(self) -> usize {
                 self.0 as usize
