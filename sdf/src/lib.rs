@@ -34,6 +34,8 @@ mod scanner;
 pub mod sentences;
 pub mod syntax;
 mod tables;
+#[cfg(test)]
+mod testing;
 pub mod text;
 pub mod tree;
 #[cfg(feature = "yacc")]

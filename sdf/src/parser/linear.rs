@@ -1,11 +1,17 @@
-//! LR parsing on a plain stack, for as long as there is one thing to do.
+//! Deterministic LR parsing on a plain stack.
+//!
+//! Most of a real text needs no generalized parsing, and a graph of stacks is much slower than an array. So this loop
+//! runs for as long as there is exactly one action and one token length, and hands over to the generalized parser
+//! otherwise. Elkhound (McPeak and Necula, 2004) also switches between LR and GLR, but runs both on the graph.
 
-use super::run::{Entry, Mode, Run, tag_of};
+use super::parse::{Mode, Parse, tag_of};
+use super::stack::Entry;
 use crate::tables::{Action, Output, RuleId, StateId};
 use crate::tree::NodeId;
 
-impl Run<'_> {
-    /// Returns whether the text forks. If it does not, the parse has been accepted or has failed.
+impl Parse<'_> {
+    /// Parses until the generalized parser is needed, and returns true. Returns false if the text is accepted or
+    /// refused first, or if the budget is spent.
     pub(super) fn parse_linearly(&mut self) -> bool {
         let Entry { mut state, end: mut position, .. } = self.stack[self.stack.len() - 1];
         let stop = if let Mode::Diagnosis(offset) = self.mode { offset } else { usize::MAX };
@@ -13,19 +19,20 @@ impl Run<'_> {
             if self.is_over_budget() {
                 return false;
             }
-            self.clear_offer();
-            self.look(state, position);
-            let mut class = self.offer.class;
-            // A cyclic grammar can reduce for ever, which the graph notices and a stack does not.
-            let mut patience = 256 + 16 * self.stack.len();
+            self.clear_scanned();
+            self.scan_for(state, position);
+            let mut token_set = self.scanned.token_set;
+            // With a cyclic grammar, this loop could reduce for ever. The graph detects cycles, so it takes over after
+            // more actions than a stack of this height is likely to need before one shift.
+            let mut actions_left = 256 + 16 * self.stack.len();
             let (next, end) = loop {
-                patience -= 1;
-                let action = match self.tables.action(state, class) {
-                    fork @ Action::Fork(_) => self.narrow(fork, position),
+                actions_left -= 1;
+                let action = match self.tables.action(state, token_set) {
+                    fork @ Action::Fork(_) => self.resolve_fork(fork, position),
                     plain => plain,
                 };
                 state = match action {
-                    _ if patience == 0 => return true,
+                    _ if actions_left == 0 => return true,
                     Action::Shift(next) => match self.only_end(next, position) {
                         Some(end) => break (next, end),
                         None => return true,
@@ -35,9 +42,10 @@ impl Run<'_> {
                         None => return false,
                     },
                     Action::Gap(next) => {
-                        let [end] = self.offer.gap_ends[..] else { return true };
+                        let [end] = self.scanned.gap_ends[..] else { return true };
                         if end != position {
-                            (class, position) = (self.tables.past_gap(class), end);
+                            token_set = self.tables.past_gap(token_set);
+                            position = end;
                         }
                         self.stack.push(Entry { state: next, node: NodeId::NONE, end });
                         next
@@ -52,15 +60,20 @@ impl Run<'_> {
             };
             let node = self.tables.shifted(next).map_or(NodeId::NONE, |terminal| self.leaf(terminal, position, end));
             self.stack.push(Entry { state: next, node, end });
-            (state, position, self.furthest) = (next, end, end as usize);
+            state = next;
+            position = end;
+            self.furthest = end as usize;
         }
         true
     }
 
-    /// The only action of `fork` that restrictions and rejects leave, as they do at a dangling else; otherwise `fork`.
+    /// Removes from `fork` the reductions that a follow restriction or a reject forbids here. Returns the remaining
+    /// action if there is exactly one, and else `fork`.
+    ///
+    /// This keeps a conflict that a restriction settles, such as a dangling else, on the plain stack.
     #[inline(never)]
-    fn narrow(&mut self, fork: Action, position: u32) -> Action {
-        let mut actions = self.tables.spread(fork);
+    fn resolve_fork(&mut self, fork: Action, position: u32) -> Action {
+        let mut actions = self.tables.single_actions(fork);
         actions.retain(|action| {
             let Action::Reduce(id) = *action else { return true };
             let rule = self.tables.rules.rules[id.index()];
@@ -69,16 +82,19 @@ impl Run<'_> {
         if let [only] = actions[..] { only } else { fork }
     }
 
-    /// The end of the token that leads to `next`, if it has just one.
+    /// The end of the token whose shift leads to `next`, if it can have only one length here.
     #[inline(always)]
     fn only_end(&self, next: StateId, position: u32) -> Option<u32> {
-        if let [only] = self.offer.candidates[..] {
+        if let [only] = self.scanned.candidates[..] {
             return Some(only.end);
         }
         let mut ends = self.ends_of_terminal(self.tables.shifted(next)?, position);
-        ends.next().filter(|_| ends.next().is_none())
+        let first = ends.next()?;
+        if ends.next().is_none() { Some(first) } else { None }
     }
 
+    /// Reduces by a rule and returns the new state, or `None` if a follow restriction or a reject forbids the
+    /// reduction.
     #[inline(always)]
     fn reduce(&mut self, id: RuleId, end: u32) -> Option<StateId> {
         let rule = self.tables.rules.rules[id.index()];

@@ -1,53 +1,54 @@
-//! The parser: LR on a plain stack until the text forks, generalized LR from there until the forks join.
+//! The parser, for any context-free grammar, ambiguous or cyclic ones included.
+//!
+//! SDF defines a language on characters, and its original parser, Visser's SGLR (*Scannerless Generalized-LR Parsing*,
+//! 1997), shifts them one by one. This parser gives the same trees but shifts whole tokens: every regular lexical
+//! symbol is matched by an automaton, and every length that it can have is tried.
+//!
+//! A parse runs on a plain LR stack until it meets a choice, and on a graph-structured stack until the alternatives
+//! have joined again. A filter then removes the readings that priorities and preferences exclude. If the parse fails, a
+//! second one finds and explains the errors.
 
+mod boundaries;
 mod budget;
+mod driver;
 mod expected;
 mod filter;
-mod graph;
-mod joints;
+mod generalized;
 mod linear;
+mod parse;
 mod recovery;
-mod run;
+mod scanning;
 mod small_map;
+mod stack;
 mod tokens;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::grammar::{Grammar, Granularity, Start, SymbolId};
-use crate::tables::{StateId, Tables};
-use crate::text::{Diagnostic, Diagnostics, Place, Source};
+use crate::text::{Diagnostics, Place, Source};
 use crate::tree::Tree;
+pub use boundaries::TokenBoundaries;
+/// Another name for [`TokenBoundaries`].
+#[doc(no_inline)]
+pub use boundaries::TokenBoundaries as Joints;
 pub use budget::Budget;
 use budget::Meter;
-use filter::Filter;
-pub use joints::Joints;
-use run::{Ends, Mode, Run};
+use driver::{Driver, Stuck};
 pub use tokens::TokenParsers;
 
 /// Parses texts with one grammar and one set of start symbols. Its tables grow with use, so keep it for the next text.
 pub struct Parser {
-    tables: Tables,
-    starts: Vec<Start>,
-    granularity: Granularity,
+    driver: Driver,
     obeys_preferences: bool,
-    budget: Budget,
     tokens: TokenParsers,
 }
 
 impl Parser {
+    /// A parser for the texts that one of `starts` derives. [`Grammar::starts`] gives the declared ones.
     pub fn new(grammar: &Arc<Grammar>, starts: &[Start]) -> Parser {
-        Parser::with_granularity(grammar, starts, Granularity::Tokens)
-    }
-
-    fn with_granularity(grammar: &Arc<Grammar>, starts: &[Start], granularity: Granularity) -> Parser {
         Parser {
-            tables: Tables::new(grammar, starts, granularity),
-            starts: starts.to_vec(),
-            granularity,
+            driver: Driver::new(grammar, starts, Granularity::Tokens),
             obeys_preferences: true,
-            budget: Budget::default(),
             tokens: TokenParsers::new(grammar),
         }
     }
@@ -57,76 +58,93 @@ impl Parser {
         Parser { obeys_preferences: false, ..self }
     }
 
-    /// Bounds each later parse. One that passes the budget fails with a message of [`Severity::Limit`](crate::text::Severity).
+    /// Bounds each later parse. One that exceeds the budget fails with a message of
+    /// [`Severity::Limit`](crate::text::Severity::Limit).
     pub fn set_budget(&mut self, budget: Budget) {
-        self.budget = budget;
+        self.driver.budget = budget;
     }
 
+    /// The grammar that it parses with.
     pub fn grammar(&self) -> &Arc<Grammar> {
-        &self.tables.grammar
+        &self.driver.tables.grammar
     }
 
-    /// The tree of `text`, with its ambiguities and cycles in it: see [`Tree::unambiguous`].
+    /// The tree of `text`, or its syntax errors. The tree may hold ambiguities and cycles: see [`Tree::unambiguous`].
     pub fn parse(&mut self, text: &Place) -> Result<Tree, Diagnostics> {
-        self.try_parse(text)?.map_err(|furthest| self.explain(text, furthest))
+        self.try_parse(text)?.map_err(|stuck| self.explain(text, stuck))
     }
 
-    /// Like [`Parser::parse`], but the line end that closes a file need not be part of the language.
+    /// Like [`Parser::parse`], but if the grammar has no layout, a line end at the end of the text is allowed anyway.
     pub fn parse_text(&mut self, text: &Place) -> Result<Tree, Diagnostics> {
-        let furthest = match self.try_parse(text)? {
+        let stuck = match self.try_parse(text)? {
             Ok(tree) => return Ok(tree),
-            Err(furthest) => furthest,
+            Err(stuck) => stuck,
         };
-        let shorter = text.text().strip_suffix('\n').map(|rest| rest.strip_suffix('\r').unwrap_or(rest).len());
-        let shorter = shorter.filter(|&length| {
-            furthest >= text.range.start + length && self.grammar().productions_of_layout().is_empty()
-        });
-        match shorter.and_then(|length| self.recognize(&text.source.place(text.range.start..text.range.start + length)))
+        if let Some(shorter) = without_last_line_end(text)
+            && stuck.furthest >= shorter.range.end
+            && self.grammar().productions_of_layout().is_empty()
+            && let Some(tree) = self.recognize(&shorter)
         {
-            Some(tree) => Ok(tree.with_text(text)),
-            None => Err(self.explain(text, furthest)),
+            return Ok(tree.with_text(text));
         }
+        Err(self.explain(text, stuck))
     }
 
-    /// Like [`Parser::parse`], but spends no time on a message.
+    /// Like [`Parser::parse`], but spends no time on explaining a failure.
     pub fn recognize(&mut self, text: &Place) -> Option<Tree> {
         self.try_parse(text).ok()?.ok()
     }
 
     /// The literals and the lexical symbols that may follow `text`, which is the start of a longer one.
     pub fn expected_after(&mut self, text: &str) -> Vec<SymbolId> {
+        // The NUL provokes a syntax error at the end, where error recovery can list what was expected.
         let unfinished = Source::new("", format!("{text}\0")).whole();
-        match self.try_parse(&unfinished) {
-            Ok(Err(furthest)) => {
-                recovery::expected_at(&mut self.tables, &Meter::new(&self.budget), &unfinished, furthest, text.len())
-            }
-            _ => Vec::new(),
+        let Ok(Err(stuck)) = self.try_parse(&unfinished) else { return Vec::new() };
+        let meter = Meter::new(&self.driver.budget);
+        recovery::expected_at(&mut self.driver.tables, &meter, &unfinished, stuck.furthest, text.len())
+    }
+
+    fn explain(&mut self, text: &Place, stuck: Stuck) -> Diagnostics {
+        recovery::explain(&mut self.driver.tables, &Meter::new(&self.driver.budget), text, stuck.furthest)
+    }
+
+    fn try_parse(&mut self, text: &Place) -> Result<Result<Tree, Stuck>, Diagnostics> {
+        if self.obeys_preferences {
+            self.driver.parse(text, Some(&mut |node| node.preference(&mut self.tokens)))
+        } else {
+            self.driver.parse(text, None)
         }
     }
+}
 
-    fn explain(&mut self, text: &Place, furthest: usize) -> Diagnostics {
-        recovery::explain(&mut self.tables, &Meter::new(&self.budget), text, furthest)
+fn without_last_line_end(text: &Place) -> Option<Place> {
+    let rest = text.text().strip_suffix('\n')?;
+    let length = rest.strip_suffix('\r').unwrap_or(rest).len();
+    Some(text.source.place(text.range.start..text.range.start + length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{AMBIGUOUS_SUMS, ARITHMETIC, bracketed, grammar};
+    use crate::text::Severity;
+
+    #[test]
+    fn the_last_line_end_of_a_file_needs_no_layout() {
+        let grammar = grammar(ARITHMETIC);
+        let mut parser = Parser::new(&grammar, grammar.starts());
+        let file = Source::new("input", "1+2*3+4\r\n").whole();
+        assert!(parser.parse(&file).is_err());
+        assert_eq!(bracketed(parser.parse_text(&file).unwrap().root()), "((1 + (2 * 3)) + 4)");
     }
 
-    /// The inner error is the end of the last token that could be shifted.
-    fn try_parse(&mut self, text: &Place) -> Result<Result<Tree, usize>, Diagnostics> {
-        if let Some(start) = self.starts.is_empty().then_some(text.range.start) {
-            return Err(Diagnostic::error("the grammar has no sorts").at(text.source.place(start..start), "").into());
-        }
-        let (mut memo, meter) = (FxHashMap::default(), Meter::new(&self.budget));
-        let mut run = Run::new(&mut self.tables, &text.source.text()[..text.range.end], &mut memo, &meter, Mode::Tree);
-        run.parse(StateId::START, text.range.start);
-        let Run { forest, accepted, furthest, .. } = run;
-        meter.finish(text.source.place(furthest..furthest))?;
-        let Some(&(_, root)) = accepted.first() else { return Ok(Err(furthest)) };
-        let tree = Tree::unfiltered(self.grammar().clone(), text.clone(), forest, root, self.granularity);
-        Ok(Ok(Filter::apply(tree, self.obeys_preferences.then_some(&mut self.tokens), &meter)?))
-    }
-
-    /// The offsets at which a start symbol can end if it begins at `from`, in order.
-    fn prefixes(&mut self, text: &str, from: usize) -> Ends {
-        let mut memo = FxHashMap::default();
-        Run::new(&mut self.tables, text, &mut memo, &Meter::default(), Mode::Prefixes)
-            .ends_of_item(StateId::START, from)
+    #[test]
+    fn a_very_ambiguous_text_is_stopped_by_the_budget() {
+        let grammar = grammar(AMBIGUOUS_SUMS);
+        let mut parser = Parser::new(&grammar, grammar.starts());
+        parser.set_budget(Budget { memory: Some(1 << 20), ..Budget::default() });
+        let errors = parser.parse(&Source::new("input", ["1"; 200].join("+")).whole()).err().unwrap();
+        assert_eq!(errors.0[0].severity, Severity::Limit);
+        assert!(parser.parse(&Source::new("input", "1+2").whole()).is_ok());
     }
 }

@@ -1,14 +1,19 @@
 //! Finds the syntax errors of a text that did not parse.
 //!
-//! At an error the parser tries repairs: insert a token, delete words, replace a word, or abandon the innermost
-//! constructs and delete words. It goes on from the one that gets furthest. No tree is built.
+//! To report more than the first error, the parser has to get past it. The text is parsed again without building a
+//! tree, and at each error several repairs are tried: delete words, insert a token, replace a word by a token, or pop
+//! the innermost constructs off the stack and delete words. Each repair is judged by how far the parse then gets, and
+//! the best one is kept.
+//!
+//! A repair is just a list of [`Shift`]s to resume from. A trial only adds vertices to the graph, so there is nothing
+//! to undo after it.
 
 use std::cmp::Reverse;
 
 use super::budget::Meter;
 use super::expected::word_end;
-use super::graph::Shift;
-use super::run::{Memo, Mode, Run};
+use super::parse::{Memo, Mode, Parse};
+use super::stack::Shift;
 use crate::grammar::SymbolId;
 use crate::tables::{StateId, Tables};
 use crate::text::{Diagnostics, Place};
@@ -16,33 +21,37 @@ use crate::tree::NodeId;
 
 const MAX_ERRORS: usize = 20;
 const MAX_DELETED_WORDS: usize = 40;
-const MAX_ABANDONED: usize = 30;
+/// The most stack entries that a repair pops.
+const MAX_POPPED: usize = 30;
+/// The most tokens that are tried as an insertion.
 const MAX_INSERTIONS: usize = 300;
-/// A repair is tried for this many levels, and must last this many words.
+/// A repair after which the parse lasts for this many levels is taken at once.
 const TRIAL_LEVELS: usize = 60;
-const CONVINCING_WORDS: usize = 4;
+/// Any other repair counts only if the parse gets past this many words after it.
+const MIN_WORDS_AFTER_REPAIR: usize = 4;
 
-/// `furthest` is the end of the last token that the failed parse shifted.
+/// The syntax errors of `text`. `furthest` is the end of the furthest token that the failed parse shifted.
 pub(super) fn explain(tables: &mut Tables, meter: &Meter, text: &Place, furthest: usize) -> Diagnostics {
     let mut memo = Memo::default();
-    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, meter, Mode::Diagnosis(furthest));
-    run.parse(StateId::START, text.range.start);
+    let mut parse =
+        Parse::new(tables, &text.source.text()[..text.range.end], &mut memo, meter, Mode::Diagnosis(furthest));
+    parse.run(StateId::START, text.range.start);
     let mut errors = Vec::new();
-    while run.accepted.is_empty() && errors.len() < MAX_ERRORS {
-        let stuck = std::mem::take(&mut run.graph.last_token_shifts);
-        let (offset, possible) = run.probe(&stuck);
+    while parse.accepted.is_empty() && errors.len() < MAX_ERRORS {
+        let stuck = std::mem::take(&mut parse.graph.last_token_shifts);
+        let (offset, possible) = parse.probe(&stuck);
         if let Err(limit) = meter.finish(text.source.place(offset..offset)) {
-            // The errors that have been found are worth more than the news that the search for others was cut short.
+            // The budget is spent. Report that only if no syntax error has been found yet.
             return if errors.is_empty() { limit.into() } else { Diagnostics(errors) };
         }
-        errors.push(run.syntax_error(text, offset, &possible));
-        let Some(repair) = run.best_repair(offset, &stuck, &possible) else { break };
-        run.resume(&repair, usize::MAX);
+        errors.push(parse.syntax_error(text, offset, &possible));
+        let Some(repair) = parse.best_repair(offset, &stuck, &possible) else { break };
+        parse.resume(&repair, usize::MAX);
     }
     Diagnostics(errors)
 }
 
-/// The tokens that could come at `offset`, at which `text` has a character that none starts with. Earlier errors are repaired.
+/// The tokens that could come at `offset`, where `text` must have a syntax error. Errors before it are repaired.
 pub(super) fn expected_at(
     tables: &mut Tables,
     meter: &Meter,
@@ -51,42 +60,47 @@ pub(super) fn expected_at(
     offset: usize,
 ) -> Vec<SymbolId> {
     let mut memo = Memo::default();
-    let mut run = Run::new(tables, &text.source.text()[..text.range.end], &mut memo, meter, Mode::Diagnosis(furthest));
-    run.parse(StateId::START, text.range.start);
+    let mut parse =
+        Parse::new(tables, &text.source.text()[..text.range.end], &mut memo, meter, Mode::Diagnosis(furthest));
+    parse.run(StateId::START, text.range.start);
     for _ in 0..MAX_ERRORS {
-        let stuck = std::mem::take(&mut run.graph.last_token_shifts);
-        let (at, possible) = run.probe(&stuck);
+        let stuck = std::mem::take(&mut parse.graph.last_token_shifts);
+        let (at, possible) = parse.probe(&stuck);
         if at >= offset {
             let terminals = possible
                 .iter()
                 .filter(|shift| shift.below.is_some())
-                .filter_map(|shift| run.tables.shifted(shift.state));
+                .filter_map(|shift| parse.tables.shifted(shift.state));
             let mut symbols: Vec<SymbolId> =
-                terminals.map(|id| run.tables.rules.terminals[id.index()].symbol).collect();
+                terminals.map(|id| parse.tables.rules.terminals[id.index()].symbol).collect();
             symbols.sort_unstable();
             symbols.dedup();
             return symbols;
         }
-        let Some(repair) = run.best_repair(at, &stuck, &possible) else { break };
-        run.resume(&repair, usize::MAX);
+        let Some(repair) = parse.best_repair(at, &stuck, &possible) else { break };
+        parse.resume(&repair, usize::MAX);
     }
     Vec::new()
 }
 
-impl Run<'_> {
-    /// The offset of the error, past any layout, and the shifts that could have come there.
+impl Parse<'_> {
+    /// Finds the offset of the error, past any layout, and the shifts that could have come there. `stuck` are the
+    /// shifts of the last token before the error.
     fn probe(&mut self, stuck: &[Shift]) -> (usize, Vec<Shift>) {
         let last_token_end = self.furthest;
         self.graph.possible_shifts = Some(Vec::new());
         self.resume(stuck, usize::MAX);
         let mut possible = self.graph.possible_shifts.take().unwrap_or_default();
-        let offset = possible.iter().map(|shift| shift.end).max();
-        possible.retain(|shift| Some(shift.end) == offset);
-        // Where no layout fits, as before a comment that is never closed, the blanks are still not the fault.
-        (offset.map_or_else(|| skip_blanks(self.text, last_token_end), |offset| offset as usize), possible)
+        let Some(offset) = possible.iter().map(|shift| shift.end).max() else {
+            // No layout fits here, as before a comment that is never closed. Point past the blanks all the same.
+            return (skip_blanks(self.text, last_token_end), possible);
+        };
+        possible.retain(|shift| shift.end == offset);
+        (offset as usize, possible)
     }
 
-    /// Parses on from `shifts`, and returns how far that got.
+    /// Parses on from `shifts` for at most `most_levels`. Returns the offset at which the parse got stuck, or
+    /// `usize::MAX` if it did not.
     fn resume(&mut self, shifts: &[Shift], most_levels: usize) -> usize {
         self.graph.shifts = shifts.iter().copied().map(Reverse).collect();
         self.furthest = shifts.first().map_or(self.furthest, |shift| shift.end as usize);
@@ -98,25 +112,31 @@ impl Run<'_> {
         if self.accepted.is_empty() && levels < most_levels { self.furthest } else { usize::MAX }
     }
 
+    /// The repair for the error at `offset` after which the parse gets furthest. Of equally good ones, that which
+    /// deletes the fewest words.
     fn best_repair(&mut self, offset: usize, stuck: &[Shift], possible: &[Shift]) -> Option<Vec<Shift>> {
         let text = self.text;
-        let word_ends =
-            |from: usize| std::iter::successors(Some(from), move |&at| Some(word_end(text, skip_blanks(text, at))));
         if offset == text.len() {
             return None;
         }
         let insertions: Vec<Shift> = possible.iter().copied().filter(|shift| shift.below.is_some()).collect();
-        let abandoned = self.enclosing(stuck);
+        let popped = self.popped_stacks(stuck);
         let mut best: Option<(usize, Vec<Shift>)> = None;
-        for (deleted, end) in word_ends(offset).take(MAX_DELETED_WORDS).enumerate() {
-            let small = insertions.chunks(1).take(if deleted <= 1 { MAX_INSERTIONS } else { 0 });
-            for repair in [stuck].into_iter().chain(small).chain(abandoned.chunks(1)) {
+        for (deleted, end) in word_ends(text, offset).take(MAX_DELETED_WORDS).enumerate() {
+            let mut repairs = vec![stuck];
+            if deleted <= 1 {
+                repairs.extend(insertions.chunks(1).take(MAX_INSERTIONS));
+            }
+            repairs.extend(popped.chunks(1));
+            for repair in repairs {
+                // Moving the end of the shifts is what deletes the words.
                 let repair: Vec<Shift> = repair.iter().map(|shift| Shift { end: end as u32, ..*shift }).collect();
                 let reach = self.resume(&repair, TRIAL_LEVELS);
-                let is_convincing = word_ends(end).nth(CONVINCING_WORDS).is_some_and(|needed| reach >= needed);
                 if reach == usize::MAX {
                     return Some(repair);
-                } else if is_convincing && reach > end && best.as_ref().is_none_or(|(furthest, _)| reach > *furthest) {
+                }
+                let lasts = word_ends(text, end).nth(MIN_WORDS_AFTER_REPAIR).is_some_and(|needed| reach >= needed);
+                if lasts && reach > end && best.as_ref().is_none_or(|(furthest, _)| reach > *furthest) {
                     best = Some((reach, repair));
                 }
             }
@@ -127,16 +147,61 @@ impl Run<'_> {
         best.map(|(_, repair)| repair)
     }
 
-    /// The stacks that are left when the innermost constructs are abandoned.
-    fn enclosing(&self, stuck: &[Shift]) -> Vec<Shift> {
-        let vertices =
-            std::iter::successors(stuck.first().and_then(|shift| shift.below), |&vertex| self.parent(vertex));
-        let reopen =
-            |vertex| Shift { end: 0, state: self.standing(vertex).0, below: self.parent(vertex), node: NodeId::NONE };
-        vertices.take(MAX_ABANDONED).map(reopen).collect()
+    /// Shifts that restore one of the stuck stacks with one entry popped, with two popped, and so on.
+    fn popped_stacks(&self, stuck: &[Shift]) -> Vec<Shift> {
+        let mut shifts = Vec::new();
+        let mut top = stuck.first().and_then(|shift| shift.below);
+        while let Some(vertex) = top
+            && shifts.len() < MAX_POPPED
+        {
+            top = self.parent(vertex);
+            shifts.push(Shift { end: 0, state: self.state_and_offset(vertex).0, below: top, node: NodeId::NONE });
+        }
+        shifts
     }
+}
+
+/// `from`, and then the end of each word after it. The end of the text is repeated for ever.
+fn word_ends(text: &str, from: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(from), move |&at| Some(word_end(text, skip_blanks(text, at))))
 }
 
 fn skip_blanks(text: &str, offset: usize) -> usize {
     text.len() - text[offset..].trim_start().len()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::parser::Parser;
+    use crate::testing::{BLANKS, grammar, parse};
+
+    fn assignments() -> String {
+        format!(
+            r#"{BLANKS} context-free start-symbols Program
+            lexical syntax [a-z] -> Id  [\"] [a-z\ ]* [\"] -> String
+            context-free syntax Id -> Value  String -> Value  Id "=" Value ";" -> Stat  Stat* -> Program"#
+        )
+    }
+
+    #[test]
+    fn the_parser_goes_on_after_an_error_and_finds_the_next() {
+        let errors = parse(&assignments(), "a = b\nc = d;\ne = ;\nf = g;").err().unwrap();
+        let found: Vec<_> = errors.0.iter().map(|e| (e.labels[0].place.start().line, &*e.labels[0].text)).collect();
+        assert_eq!(found, [(2, r#"expected ";""#), (3, "expected Value")]);
+        assert_eq!(errors.0[1].notes, ["that can start with Id or String"]);
+    }
+
+    #[test]
+    fn a_fault_inside_a_token_is_pointed_out() {
+        let errors = parse(&assignments(), r#"a = "b c;"#).err().unwrap();
+        let fault = &errors.0[0].labels[1];
+        assert_eq!((fault.place.text(), &*fault.text), (";", "if it starts a String, that goes wrong here"));
+    }
+
+    #[test]
+    fn completion_works_after_an_earlier_error() {
+        let grammar = grammar(&assignments());
+        let expected = Parser::new(&grammar, grammar.starts()).expected_after("a = = b; c = d; e ");
+        assert_eq!(Vec::from_iter(expected.iter().map(|&id| grammar[id].to_string())), [r#""=""#]);
+    }
 }

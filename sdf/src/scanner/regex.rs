@@ -1,7 +1,13 @@
 //! Regular expressions with difference and follow restrictions, and their Brzozowski derivatives.
 //!
-//! A restriction looks at text that the expression does not consume. So a derivative is taken not by a character
-//! but by a *letter*: the character, and which of the grammar's longer lookaheads hold at it.
+//! The derivative of an expression by a character matches what may come after that character. Derivatives handle
+//! difference, which SDF's rejects need, as easily as choice. As in Owens, Reppy and Turon (*Regular-expression
+//! derivatives re-examined*, 2009), the constructors simplify and sort what they build, so that an expression has only
+//! finitely many derivatives.
+//!
+//! Our addition is the follow restriction, which looks at text that the expression does not consume. Whether an
+//! expression matches the empty text then depends on what follows, and a lookahead may be longer than one character. So
+//! a derivative is taken by a *letter*: a character, together with the longer lookaheads that match at it.
 
 use std::sync::Arc;
 
@@ -9,7 +15,6 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::looks_like;
 use crate::deep;
 use crate::syntax::{CharClass, Lookahead};
 
@@ -24,35 +29,60 @@ enum Regex {
     Empty,
     Char(char),
     Class(Arc<CharClass>),
-    /// Matches nothing but the empty text, unless the lookahead with this index follows.
+    /// Matches the empty text, unless the lookahead with this index follows.
     NotBefore(usize),
     Sequence(RegexId, RegexId),
+    /// Two or more options, sorted and distinct. None of them is a choice or `Fail`.
     Choice(Arc<[RegexId]>),
     Star(RegexId),
+    /// What the first matches and the second does not.
     Without(RegexId, RegexId),
 }
 
+/// All that a derivative can depend on at one offset of the text.
 #[derive(PartialEq, Eq, Hash)]
 struct Letter {
+    /// The character there, or [`CharClass::EOF`].
     point: u32,
+    /// The lookaheads of more than one character that match there.
     long_lookaheads: SmallVec<[u32; 2]>,
 }
 
+/// What the scanner can say about a symbol that may not be regular.
+///
+/// At an offset where `beyond` matches nothing, the symbol derives exactly what `exact` matches. Where `beyond`
+/// matches, it has read up to a part that only the parser can handle.
+#[derive(Clone, Copy)]
+pub(super) struct RegularPart {
+    pub exact: RegexId,
+    pub beyond: RegexId,
+}
+
+impl RegularPart {
+    /// For a symbol that needs the parser from its very start.
+    pub const NONE: RegularPart = RegularPart { exact: Regexes::FAIL, beyond: Regexes::EMPTY };
+}
+
+/// An arena of hash-consed expressions: equal expressions have equal identifiers.
 pub(super) struct Regexes {
     all: IndexSet<Regex, FxBuildHasher>,
-    /// Whether each expression matches the empty text before some letter.
+    /// By expression: false if it cannot match the empty text, whatever follows.
     may_be_empty: Vec<bool>,
-    /// Whether the derivative of each can depend on more than one character.
+    /// By expression: whether its next derivative can depend on more than one character.
     looks_far: Vec<bool>,
+    /// The lookaheads of all follow restrictions in the grammar.
     lookaheads: IndexSet<Lookahead, FxBuildHasher>,
-    /// For each ASCII character those that can start with it, and then all.
+    /// By ASCII character: the lookaheads of more than one character that can start with it. The last entry, for any
+    /// other character, has them all.
     long_lookaheads: Vec<Vec<u32>>,
     letters: IndexSet<Letter, FxBuildHasher>,
     derivatives: FxHashMap<(RegexId, LetterId), RegexId>,
 }
 
 impl Regexes {
+    /// Matches nothing.
     pub const FAIL: RegexId = RegexId(0);
+    /// Matches the empty text.
     pub const EMPTY: RegexId = RegexId(1);
 
     pub fn new<'a>(lookaheads: impl Iterator<Item = &'a Lookahead>) -> Regexes {
@@ -113,6 +143,7 @@ impl Regexes {
         self.intern(Regex::Class(class))
     }
 
+    /// The follow restriction for `lookahead`, which must be one of those given to [`Regexes::new`].
     pub fn not_before(&mut self, lookahead: &Lookahead) -> RegexId {
         self.lookaheads.get_index_of(lookahead).map_or(Regexes::EMPTY, |index| self.intern(Regex::NotBefore(index)))
     }
@@ -159,7 +190,7 @@ impl Regexes {
         }
     }
 
-    /// Whether the letter of this character depends on the characters after it.
+    /// Whether a long lookahead can start with this character, so that its letter depends on the characters after it.
     pub fn needs_context(&self, point: u32) -> bool {
         self.long_lookaheads[point.min(ASCII) as usize]
             .iter()
@@ -170,7 +201,7 @@ impl Regexes {
     pub fn letter(&mut self, point: u32, text: &str) -> LetterId {
         let holding = self.long_lookaheads[point.min(ASCII) as usize]
             .iter()
-            .filter(|&&index| looks_like(&self.lookaheads[index as usize], text));
+            .filter(|&&index| matches_lookahead(&self.lookaheads[index as usize], text));
         LetterId::new(self.letters.insert_full(Letter { point, long_lookaheads: holding.copied().collect() }).0)
     }
 
@@ -193,9 +224,11 @@ impl Regexes {
             }
     }
 
+    /// The expression for what `regex` matches after the character of `letter`.
     pub fn derivative(&mut self, regex: RegexId, letter: LetterId) -> RegexId {
         let point = self.letters[letter.index()].point;
         let consumed = |matches: bool| if matches { Regexes::EMPTY } else { Regexes::FAIL };
+        // These cases are cheaper to compute than to look up.
         match &self.all[regex.index()] {
             Regex::Fail | Regex::Empty | Regex::NotBefore(_) => return Regexes::FAIL,
             &Regex::Char(c) => return consumed(c as u32 == point),
@@ -238,5 +271,38 @@ impl Regexes {
             }
             _ => Regexes::FAIL,
         }
+    }
+}
+
+/// Whether `text` starts with the characters of `lookahead`.
+pub(crate) fn matches_lookahead(lookahead: &[CharClass], text: &str) -> bool {
+    let points = text.chars().map(u32::from).chain([CharClass::EOF]);
+    lookahead.iter().zip(points).take_while(|&(class, point)| class.contains(point)).count() == lookahead.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn derivatives_lead_back_to_an_equal_expression() {
+        let mut regexes = Regexes::new([].iter());
+        let [a, b] = ['a', 'b'].map(|c| regexes.char(c));
+        let [letter_a, letter_b] = ["a", "b"].map(|text| regexes.letter(text.as_bytes()[0].into(), text));
+        let ab = regexes.sequence(a, b);
+        let repeated = regexes.star(ab);
+
+        let after_a = regexes.derivative(repeated, letter_a);
+        assert_eq!(after_a, regexes.sequence(b, repeated));
+        assert_eq!(regexes.derivative(after_a, letter_b), repeated);
+        assert_eq!(regexes.derivative(repeated, letter_b), Regexes::FAIL);
+    }
+
+    #[test]
+    fn choices_are_normalized() {
+        let mut regexes = Regexes::new([].iter());
+        let [a, b] = ['a', 'b'].map(|c| regexes.char(c));
+        let a_or_b = regexes.choice(&[a, b]);
+        assert_eq!(regexes.choice(&[b, Regexes::FAIL, a_or_b]), a_or_b);
     }
 }
