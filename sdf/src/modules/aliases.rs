@@ -1,20 +1,23 @@
+//! Aliases: other names for symbols.
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::syntax::{Declaration, Module, Production, Renaming, Signature, Symbol};
 use crate::text::{Diagnostic, Place};
 
-/// Aliases built from aliases can double in size at each step.
+/// Bounds the size of a meaning. Aliases that are built from aliases can double in size at each step.
 const MAX_PARTS: usize = 2000;
 
-/// Names for symbols. No meaning holds a name.
+/// A set of aliases. Meanings are kept fully expanded, so one replacement removes every alias from a symbol.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Aliases {
     meanings: FxHashMap<Symbol, Symbol>,
 }
 
 impl Aliases {
-    /// Of two meanings for one name, the first holds.
+    /// Makes `name` stand for `meaning`, unless it already has a meaning. Fails if the alias is circular or grows too
+    /// large; the error points at `place`.
     pub fn add(&mut self, meaning: &Symbol, name: &Symbol, place: &Place) -> Result<(), Diagnostic> {
         let meaning = self.symbol(meaning);
         if self.meanings.contains_key(name) || meaning == *name {
@@ -27,6 +30,7 @@ impl Aliases {
                 .at(place.clone(), format!("{name} would mean {meaning}"))
                 .note("use a production for a recursive sort"));
         }
+        // Enter the name as its own meaning, so that the loop expands it along with the others.
         self.meanings.insert(name.clone(), name.clone());
         let mut largest = 0;
         for other in self.meanings.values_mut() {
@@ -41,6 +45,7 @@ impl Aliases {
         Ok(())
     }
 
+    /// `symbol` with every alias in it expanded.
     pub fn symbol(&self, symbol: &Symbol) -> Symbol {
         if self.meanings.is_empty() {
             return symbol.clone();
@@ -48,12 +53,13 @@ impl Aliases {
         symbol.replace(&|part| self.meanings.get(part).cloned())
     }
 
+    /// `signature` with every alias in it expanded.
     pub fn signature(&self, signature: Signature) -> Signature {
         if self.meanings.is_empty() { signature } else { signature.map(|symbol| self.symbol(symbol)) }
     }
 }
 
-/// Expands a module's aliases in its own text, where they hold whatever an importer hides or binds.
+/// Expands a module's aliases in its own declarations, so that they hold there whatever an importer hides or renames.
 pub(super) fn expand_own(module: &mut Module) -> Result<(), Diagnostic> {
     let mut aliases = Aliases::default();
     for item in &module.items {
@@ -68,7 +74,9 @@ pub(super) fn expand_own(module: &mut Module) -> Result<(), Diagnostic> {
     let expand_all =
         |production: &mut Production| production.signature = aliases.signature(production.signature.clone());
     for import in &mut module.imports {
-        import.arguments.iter_mut().for_each(expand);
+        for argument in &mut import.arguments {
+            expand(argument);
+        }
         for renaming in &mut import.renamings {
             if let Renaming::Symbol(_, to) = renaming {
                 expand(to);
@@ -80,8 +88,16 @@ pub(super) fn expand_own(module: &mut Module) -> Result<(), Diagnostic> {
             Declaration::Sort(_) => {}
             Declaration::StartSymbol(symbol) | Declaration::Alias { meaning: symbol, .. } => expand(symbol),
             Declaration::Production(production) | Declaration::Variable(production) => expand_all(production),
-            Declaration::Priority(groups) => groups.iter_mut().flat_map(|g| &mut g.productions).for_each(expand_all),
-            Declaration::Restriction(symbols, _) => symbols.iter_mut().for_each(expand),
+            Declaration::Priority(groups) => {
+                for production in groups.iter_mut().flat_map(|group| &mut group.productions) {
+                    expand_all(production);
+                }
+            }
+            Declaration::Restriction(symbols, _) => {
+                for symbol in symbols {
+                    expand(symbol);
+                }
+            }
         }
     }
     Ok(())

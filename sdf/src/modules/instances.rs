@@ -1,15 +1,23 @@
+//! Lists the instances of modules that make up a grammar.
+//!
+//! A module that is imported with different arguments or renamings contributes its declarations once for each. A
+//! depth-first search through the imports composes the substitutions on its path, and visits each pair of a module and
+//! a substitution once.
+
 use indexmap::IndexSet;
 
 use super::{ModuleId, Modules, Substitution};
 use crate::text::Diagnostic;
 
-/// Renamings in cycles can multiply instances without end.
+/// Bounds the search. Renamings in a cycle of imports can multiply the instances enormously.
 const MAX_INSTANCES: usize = 20_000;
 
 /// A module as one chain of imports renames it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Instance {
+    /// The module whose declarations are meant.
     pub module: ModuleId,
+    /// What to apply to those declarations.
     pub substitution: Substitution,
 }
 
@@ -23,19 +31,20 @@ pub enum Scope {
 }
 
 impl Modules {
-    /// `top` and what it imports, in the order of the imports.
+    /// The instances of `top` and of all that it imports, depth first in the order of the imports. Fails if there are
+    /// too many.
     pub fn instances(&self, top: ModuleId, scope: Scope) -> Result<Vec<Instance>, Diagnostic> {
-        let mut walk = Walk { modules: self, scope, found: IndexSet::default(), path: Vec::new() };
-        walk.visit(Instance { module: top, substitution: Substitution::default() });
-        if walk.found.len() > MAX_INSTANCES {
+        let mut search = Search { modules: self, scope, found: IndexSet::default(), path: Vec::new() };
+        search.visit(Instance { module: top, substitution: Substitution::default() });
+        if search.found.len() > MAX_INSTANCES {
             let message = format!("the imports make more than {MAX_INSTANCES} renamed copies of modules");
             return Err(Diagnostic::limit(message).at(self[top].place.clone(), ""));
         }
-        Ok(walk.found.into_iter().collect())
+        Ok(search.found.into_iter().collect())
     }
 }
 
-struct Walk<'a> {
+struct Search<'a> {
     modules: &'a Modules,
     scope: Scope,
     found: IndexSet<Instance, rustc_hash::FxBuildHasher>,
@@ -43,7 +52,7 @@ struct Walk<'a> {
     path: Vec<(ModuleId, usize)>,
 }
 
-impl Walk<'_> {
+impl Search<'_> {
     fn visit(&mut self, instance: Instance) {
         if self.found.len() > MAX_INSTANCES || !self.found.insert(instance.clone()) {
             return;
@@ -65,5 +74,25 @@ impl Walk<'_> {
             crate::deep(|| self.visit(Instance { module, substitution }));
             self.path.pop();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::Symbol;
+
+    #[test]
+    fn a_module_is_instantiated_once_for_each_substitution_that_affects_it() {
+        let texts = [
+            ("Top", "module Top imports List[A] List[B] List[A]"),
+            ("List", "module List[X] imports Bool exports context-free syntax X* -> List[[X]]"),
+            ("Bool", "module Bool exports sorts Bool"),
+        ];
+        let modules = Modules::named("Top", &texts[..]).unwrap();
+        let instances = modules.instances(modules.top(), Scope::Visible).unwrap();
+        let show =
+            |one: &Instance| format!("{} {}", modules[one.module].name, one.substitution.symbol(&Symbol::sort("X")));
+        assert_eq!(Vec::from_iter(instances.iter().map(show)), ["Top X", "List A", "Bool X", "List B"]);
     }
 }

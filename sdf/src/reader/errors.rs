@@ -37,7 +37,8 @@ impl Reader<'_> {
     }
 }
 
-/// The `{` of attributes that are still open at the end of `text`.
+/// The offset of the `{` of attributes that are still open at the end of `text`. Pest reads ill-formed attributes as
+/// the start of a list symbol, and its own error would be about that.
 fn open_attributes(text: &str) -> Option<usize> {
     let open = text.rfind(['{', '}']).filter(|&open| text[open..].starts_with('{'))?;
     let line = &text[text[..open].rfind('\n').map_or(0, |at| at + 1)..open];
@@ -45,6 +46,7 @@ fn open_attributes(text: &str) -> Option<usize> {
     (has_result && text[open + 1..].trim_start().starts_with(char::is_lowercase)).then_some(open)
 }
 
+/// What to call `rule` in a list of what was expected. `None` leaves it out.
 fn describe(rule: Rule) -> Option<&'static str> {
     use Rule::*;
     Some(match rule {

@@ -1,4 +1,8 @@
 //! Reads the text of SDF modules.
+//!
+//! The notation of SDF is fixed, so a parsing expression grammar, `sdf.pest`, reads it without any tables. The files
+//! here turn pest's tree of *pairs* into [`syntax`](crate::syntax). Equations are kept as text, because their syntax is
+//! what the modules define.
 
 mod errors;
 mod nesting;
@@ -34,8 +38,10 @@ pub fn read_modules(source: &Arc<Source>) -> Result<Vec<Module>, Diagnostic> {
             .map(|pair| reader.module(pair))
             .collect::<Result<_, _>>()?;
         let is_definition = start > 0 || Syntax::parse(Rule::definition_start, source.text()).is_ok();
-        let equations = read.last_mut().and_then(|module| module.equations.first_mut());
-        let next = equations.filter(|_| is_definition).and_then(cut_before_next_module);
+        let next = match read.last_mut().and_then(|module| module.equations.first_mut()) {
+            Some(equations) if is_definition => cut_before_next_module(equations),
+            _ => None,
+        };
         modules.append(&mut read);
         match next {
             Some(next) => start = next,
@@ -44,7 +50,8 @@ pub fn read_modules(source: &Arc<Source>) -> Result<Vec<Module>, Diagnostic> {
     }
 }
 
-/// Equations have no fixed syntax, so in a definition they run to the next line that opens a module.
+/// Ends `equations` before the next line that opens a module, and returns that line's offset. Equations have no fixed
+/// syntax, so in a definition nothing else can tell where they end.
 fn cut_before_next_module(equations: &mut Place) -> Option<usize> {
     equations.range.end = equations.range.start + equations.text().find("\nmodule ")? + 1;
     Some(equations.range.end)
@@ -58,6 +65,7 @@ pub fn read_symbol(source: &Arc<Source>) -> Result<Symbol, Diagnostic> {
 
 struct Reader<'a> {
     source: &'a Arc<Source>,
+    /// The offset in the source at which pest starts, and from which its spans count.
     start: usize,
 }
 
@@ -74,7 +82,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// A pair that ends in an absent option takes in the layout after it, which is left out here.
+/// The length of `pair` without trailing layout. Pest includes that layout if the pair ends in an absent option.
 fn significant_length(pair: &Pair) -> usize {
     let start = pair.as_span().start();
     let inner = pair.clone().into_inner().next_back();
@@ -84,10 +92,12 @@ fn significant_length(pair: &Pair) -> usize {
     known + if is_token { tail } else { tail.split('%').next().unwrap_or(tail) }.trim_end().len()
 }
 
+/// The next pair, where `sdf.pest` guarantees that there is one.
 fn first<'a>(mut pairs: impl Iterator<Item = Pair<'a>>) -> Pair<'a> {
     pairs.next().expect("the grammar requires a part here")
 }
 
+/// The children of `pair` that match `rule`.
 fn parts<'a>(pair: &Pair<'a>, rule: Rule) -> impl Iterator<Item = Pair<'a>> + use<'a> {
     pair.clone().into_inner().filter(move |part| part.as_rule() == rule)
 }

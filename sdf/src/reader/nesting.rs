@@ -1,4 +1,7 @@
-//! The reader and everything that walks a symbol recurse, so depth is bounded before they start.
+//! Refuses a text whose brackets nest too deeply.
+//!
+//! Pest and everything that walks a symbol are recursive, and would overflow the stack. So a quick scan counts brackets
+//! before pest starts. It skips comments, literals, escapes and arrows, and stops at the equations.
 
 use super::Reader;
 use crate::text::{Diagnostic, Place};

@@ -46,9 +46,13 @@ impl Reader<'_> {
         if name.as_rule() == Rule::import {
             return self.import(name, hidden);
         }
+        let arguments = match parts(&pair, Rule::arguments).next() {
+            Some(list) => self.symbols(&list)?,
+            None => Vec::new(),
+        };
         Ok(Import {
             module: name.as_str().to_owned(),
-            arguments: parts(&pair, Rule::arguments).next().map_or(Ok(Vec::new()), |list| self.symbols(&list))?,
+            arguments,
             renamings: parts(&pair, Rule::renaming).map(|part| self.renaming(part)).collect::<Result<_, _>>()?,
             hidden,
             place: self.place(&name),
@@ -104,6 +108,7 @@ impl Reader<'_> {
         let left = first(pair.clone().into_inner());
         let mut members = self.symbols(&left)?;
         if left.as_rule() == Rule::prefix {
+            // `f(A, B)` is short for `"f" "(" A "," B ")"`.
             let arguments = members.chunks(1).collect::<Vec<_>>().join(&Symbol::literal(","));
             let head = vec![self.primary(first(left.into_inner()))?, Symbol::literal("(")];
             members = [head, arguments, vec![Symbol::literal(")")]].concat();

@@ -28,11 +28,14 @@ impl Reader<'_> {
         if inner.len() > MAX_DEPTH {
             return Err(too_deep(self.place(&pair)));
         }
-        let primary = self.primary(first(&mut inner))?;
-        Ok(inner.fold(primary, |symbol, operator| match operator.as_str() {
-            "?" => symbol.optional(),
-            repetition => symbol.list(None, repetition == "*"),
-        }))
+        let mut symbol = self.primary(first(&mut inner))?;
+        for operator in inner {
+            symbol = match operator.as_str() {
+                "?" => symbol.optional(),
+                repetition => symbol.list(None, repetition == "*"),
+            };
+        }
+        Ok(symbol)
     }
 
     pub(super) fn primary(&self, pair: Pair) -> Result<Symbol, Diagnostic> {
@@ -78,16 +81,22 @@ impl Reader<'_> {
             }
             Rule::complement => {
                 let mut inner = pair.into_inner().rev();
-                let class = self.class(first(&mut inner))?;
-                return Ok(inner.fold(class, |class, _tilde| class.complement()));
+                let mut class = self.class(first(&mut inner))?;
+                for _tilde in inner {
+                    class = class.complement();
+                }
+                return Ok(class);
             }
             Rule::intersection => CharClass::intersection,
             Rule::difference => CharClass::difference,
             _ => CharClass::union,
         };
         let mut operands = pair.into_inner();
-        let class = self.class(first(&mut operands))?;
-        operands.try_fold(class, |class, operand| Ok(combine(&class, &self.class(operand)?)))
+        let mut class = self.class(first(&mut operands))?;
+        for operand in operands {
+            class = combine(&class, &self.class(operand)?);
+        }
+        Ok(class)
     }
 
     fn range(&self, pair: Pair) -> Result<(u32, u32), Diagnostic> {
@@ -112,6 +121,7 @@ impl Reader<'_> {
         })
     }
 
+    /// Multiplies out the alternatives: `[a].([b] | [c])` gives `[a].[b]` and `[a].[c]`.
     pub(super) fn lookaheads(&self, pair: Pair) -> Result<Vec<Lookahead>, Diagnostic> {
         let mut head = Vec::new();
         let mut tails = Vec::new();
@@ -158,7 +168,8 @@ pub(super) fn attributes(pair: Pair) -> Vec<Attribute> {
     pair.into_inner().filter_map(attribute).collect()
 }
 
-/// The text of a literal, given with its quotes.
+/// The text that a literal stands for. `quoted` includes its quotes. A backslash and three digits are a decimal
+/// character code.
 pub fn unquote(quoted: &str) -> String {
     let mut rest = quoted.get(1..quoted.len().saturating_sub(1)).unwrap_or_default();
     let mut text = String::with_capacity(rest.len());
@@ -184,5 +195,20 @@ pub fn unescape(c: char) -> char {
         't' => '\t',
         'r' => '\r',
         other => other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reader::read_symbol;
+    use crate::text::Source;
+
+    #[test]
+    fn class_operators_are_evaluated_and_other_notation_is_kept() {
+        let read = |text: &str| read_symbol(&Source::new("symbol", text)).unwrap().to_string();
+        assert_eq!(read("[a-z] / [d-z]"), "[a-c]");
+        assert_eq!(read(r#"{ (A|B) ";" } +"#), r#"{(A | B) ";"}+"#);
+        assert_eq!(unquote(r#""\065\n\"""#), "A\n\"");
     }
 }

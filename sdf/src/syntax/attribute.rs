@@ -1,3 +1,5 @@
+//! The attributes of productions.
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -7,17 +9,30 @@ use super::quote;
 /// What stands between a production's braces: `left`, `cons("Add")` or any other ATerm.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Attribute {
-    Application { name: String, quoted: bool, arguments: Vec<Attribute> },
+    /// A name with any number of arguments.
+    Application {
+        /// The name, without quotes.
+        name: String,
+        /// Whether the name is written between quotes.
+        quoted: bool,
+        /// The terms between the parentheses.
+        arguments: Vec<Attribute>,
+    },
+    /// A number, as it is written.
     Number(String),
+    /// `[a, b]`.
     List(Vec<Attribute>),
+    /// `<a>`.
     Placeholder(Box<Attribute>),
 }
 
 impl Attribute {
+    /// An attribute that is just a name, such as `left`.
     pub fn word(name: &str) -> Attribute {
         Attribute::Application { name: name.to_owned(), quoted: false, arguments: Vec::new() }
     }
 
+    /// The name, if this is an application.
     pub fn name(&self) -> Option<&str> {
         match self {
             Attribute::Application { name, .. } => Some(name),
@@ -25,6 +40,7 @@ impl Attribute {
         }
     }
 
+    /// The arguments of an application. Other attributes have none.
     pub fn arguments(&self) -> &[Attribute] {
         match self {
             Attribute::Application { arguments, .. } => arguments,

@@ -1,3 +1,5 @@
+//! Grammar symbols, and how they are spelt.
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -10,50 +12,74 @@ use super::CharClass;
 pub enum Symbol {
     /// `Name`, or `Name[[A,B]]`.
     Sort(Arc<str>, Vec<Symbol>),
+    /// `"text"`.
     Literal(Arc<str>),
+    /// `'text'`, which matches in any letter case.
     CaseInsensitive(Arc<str>),
+    /// One character of a class such as `[a-z]`.
     Class(Arc<CharClass>),
+    /// `A?`.
     Optional(Arc<Symbol>),
+    /// `A*`, `A+`, `{A S}*` or `{A S}+`.
     List {
+        /// What is repeated.
         element: Arc<Symbol>,
+        /// What stands between two elements.
         separator: Option<Arc<Symbol>>,
+        /// True for `*`, and false for `+`.
         may_be_empty: bool,
     },
+    /// `(A B)`.
     Sequence(Vec<Symbol>),
+    /// `A | B`.
     Alternative(Arc<Symbol>, Arc<Symbol>),
+    /// `<A, B>`, which is also how its texts are written.
     Tuple(Vec<Symbol>),
+    /// `(A B => C)`: a function that can be applied to an `A` and a `B`.
     Function(Vec<Symbol>, Arc<Symbol>),
+    /// A symbol between backquotes, which derives that symbol's own spelling.
     Lifted(Arc<Symbol>),
+    /// `LAYOUT`.
     Layout,
+    /// `<START>`.
     Start,
+    /// `<A-CF>`: `A` as a context-free section means it.
     ContextFree(Arc<Symbol>),
+    /// `<A-LEX>`: `A` as a lexical section means it.
     Lexical(Arc<Symbol>),
+    /// `<A-VAR>`: the name of a variable of sort `A`.
     Variable(Arc<Symbol>),
-    /// A symbol that a tool adds on behalf of another. No module can name it.
+    /// A symbol that a tool adds, with its purpose and the symbol that it serves. No module can name it.
     Helper(Arc<str>, Arc<Symbol>),
 }
 
 impl Symbol {
+    /// The sort called `name`, without parameters.
     pub fn sort(name: &str) -> Symbol {
         Symbol::Sort(name.into(), Vec::new())
     }
 
+    /// The literal that matches exactly `text`.
     pub fn literal(text: &str) -> Symbol {
         Symbol::Literal(text.into())
     }
 
+    /// The symbol for one character of `class`.
     pub fn class(class: CharClass) -> Symbol {
         Symbol::Class(Arc::new(class))
     }
 
+    /// This symbol with a `?`.
     pub fn optional(self) -> Symbol {
         Symbol::Optional(Arc::new(self))
     }
 
+    /// A list of this symbol: a `*` list if it `may_be_empty`, and else a `+` list.
     pub fn list(self, separator: Option<Symbol>, may_be_empty: bool) -> Symbol {
         Symbol::List { element: Arc::new(self), separator: separator.map(Arc::new), may_be_empty }
     }
 
+    /// The helper symbol that serves this one for `purpose`.
     pub fn helper(self, purpose: &str) -> Symbol {
         Symbol::Helper(purpose.into(), Arc::new(self))
     }
@@ -63,14 +89,17 @@ impl Symbol {
         Symbol::Layout.optional().context_free()
     }
 
+    /// Whether it is [`Symbol::gap`].
     pub fn is_gap(&self) -> bool {
         matches!(self, Symbol::ContextFree(inner) if matches!(&**inner, Symbol::Optional(s) if **s == Symbol::Layout))
     }
 
+    /// `<A-CF>` for this `A`. A symbol that has a level already, or is the same at every level, stays as it is.
     pub fn context_free(self) -> Symbol {
         if self.takes_no_level() { self } else { Symbol::ContextFree(Arc::new(self)) }
     }
 
+    /// `<A-LEX>` for this `A`. A symbol that has a level already, or is the same at every level, stays as it is.
     pub fn lexical(self) -> Symbol {
         if self.takes_no_level() { self } else { Symbol::Lexical(Arc::new(self)) }
     }
@@ -80,7 +109,7 @@ impl Symbol {
         self.is_literal() || matches!(self, Class(_) | Start | ContextFree(_) | Lexical(_) | Variable(_) | Helper(..))
     }
 
-    /// The symbol as a lexical or context-free section writes it.
+    /// The symbol without its `-CF` or `-LEX`, as a section of that level writes it.
     pub fn bare(&self) -> &Symbol {
         match self {
             Symbol::ContextFree(inner) | Symbol::Lexical(inner) => inner,
@@ -97,14 +126,17 @@ impl Symbol {
         }
     }
 
+    /// Whether a tool has added it.
     pub fn is_helper(&self) -> bool {
         matches!(self.bare(), Symbol::Helper(..))
     }
 
+    /// Whether it is a literal, case-insensitive or not.
     pub fn is_literal(&self) -> bool {
         self.literal_text().is_some()
     }
 
+    /// The text of a literal, case-insensitive or not.
     pub fn literal_text(&self) -> Option<&str> {
         match self {
             Symbol::Literal(text) | Symbol::CaseInsensitive(text) => Some(text),
@@ -122,6 +154,7 @@ impl Symbol {
         }
     }
 
+    /// The name, if it is a sort at any level.
     pub fn sort_name(&self) -> Option<&str> {
         match self.bare() {
             Symbol::Sort(name, _) => Some(name),
@@ -135,10 +168,12 @@ impl Symbol {
         Some((self.beside((**element).clone()), separator.as_deref().map(|s| self.beside(s.clone()))))
     }
 
+    /// Whether it is a list at any level.
     pub fn is_list(&self) -> bool {
         matches!(self.bare(), Symbol::List { .. })
     }
 
+    /// Whether it is a list that cannot be empty.
     pub fn is_plus_list(&self) -> bool {
         matches!(self.bare(), Symbol::List { may_be_empty: false, .. })
     }
@@ -149,6 +184,7 @@ impl Symbol {
         self.beside(Symbol::List { element: element.clone(), separator: separator.clone(), may_be_empty })
     }
 
+    /// The symbols that it is directly made of.
     pub fn parts(&self) -> Vec<&Symbol> {
         use Symbol::*;
         match self {
@@ -164,7 +200,9 @@ impl Symbol {
     /// Calls `visit` on this symbol and on all that it is made of.
     pub fn walk(&self, visit: &mut impl FnMut(&Symbol)) {
         visit(self);
-        self.parts().into_iter().for_each(|part| part.walk(visit));
+        for part in self.parts() {
+            part.walk(visit);
+        }
     }
 
     /// Replaces the outermost parts for which `replacement` has an answer.

@@ -1,53 +1,73 @@
+//! Errors and warnings, as data that each front end renders in its own way.
+
 use std::fmt;
 
-use super::Place;
+use super::source::Place;
+use super::wording::nearest;
 
+/// How serious a message is, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
+    /// Nothing is wrong.
     Info,
+    /// Something is probably wrong, but the work can go on.
     Warning,
+    /// Something is wrong.
     Error,
     /// Nothing is known to be wrong, but the work needs more steps, memory or time than it may take.
     Limit,
 }
 
+/// A place that a message points at.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Label {
+    /// The text to mark.
     pub place: Place,
+    /// What to say beside it, which may be nothing.
     pub text: String,
 }
 
 /// A message for the user. Its first label is the place that it is about.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
+    /// How serious it is.
     pub severity: Severity,
+    /// What is the matter, in one line.
     pub message: String,
+    /// The places that are involved.
     pub labels: Vec<Label>,
+    /// Explanations and advice.
     pub notes: Vec<String>,
 }
 
 impl Diagnostic {
+    /// A message without labels or notes.
     pub fn new(severity: Severity, message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity, message: message.into(), labels: Vec::new(), notes: Vec::new() }
     }
 
+    /// A message of [`Severity::Error`].
     pub fn error(message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Error, message)
     }
 
+    /// A message of [`Severity::Warning`].
     pub fn warning(message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Warning, message)
     }
 
+    /// A message of [`Severity::Limit`].
     pub fn limit(message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Limit, message)
     }
 
+    /// Adds a label.
     pub fn at(mut self, place: Place, text: impl Into<String>) -> Diagnostic {
         self.labels.push(Label { place, text: text.into() });
         self
     }
 
+    /// Adds a note.
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
         self.notes.push(note.into());
         self
@@ -61,6 +81,7 @@ impl Diagnostic {
         }
     }
 
+    /// The place that it is about, if it has one.
     pub fn place(&self) -> Option<&Place> {
         self.labels.first().map(|label| &label.place)
     }
@@ -72,7 +93,10 @@ impl fmt::Display for Diagnostic {
             write!(f, "{place}: ")?;
         }
         f.write_str(&self.message)?;
-        self.notes.iter().try_for_each(|note| write!(f, "\n  {note}"))
+        for note in &self.notes {
+            write!(f, "\n  {note}")?;
+        }
+        Ok(())
     }
 }
 
@@ -99,49 +123,11 @@ impl From<Diagnostic> for Diagnostics {
 
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|diagnostic| writeln!(f, "{diagnostic}"))
+        for diagnostic in &self.0 {
+            writeln!(f, "{diagnostic}")?;
+        }
+        Ok(())
     }
 }
 
 impl std::error::Error for Diagnostics {}
-
-/// The one of `known` that `name` is most likely a misspelling of.
-pub fn nearest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
-    let name = name.to_lowercase();
-    let distance = |other: &str| {
-        let other = other.to_lowercase();
-        let folder_left_out = other.rsplit('/').next() == name.rsplit('/').next();
-        if folder_left_out { 1 } else { strsim::osa_distance(&name, &other) }
-    };
-    known
-        .into_iter()
-        .map(|other| (distance(other.as_ref()), other))
-        .filter(|(distance, _)| *distance <= (name.len() / 3).clamp(1, 3))
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, other)| other)
-}
-
-/// "a, b or c", cut short if there are many.
-pub fn enumerate<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
-    const MOST: usize = 12;
-    let mut shown: Vec<String> = items.iter().take(MOST).map(|item| item.as_ref().to_owned()).collect();
-    if items.len() > MOST {
-        shown.push(format!("{} more", items.len() - MOST));
-    }
-    match shown.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, rest)) => format!("{} {conjunction} {last}", rest.join(", ")),
-        None => String::new(),
-    }
-}
-
-/// Users' text on one line of at most `most` characters, with its middle left out if need be.
-pub fn excerpt(text: &str, most: usize) -> String {
-    let words =
-        text.lines().map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ").replace('\t', " ");
-    let shown: Vec<char> = words.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-    if shown.len() <= most {
-        return shown.into_iter().collect();
-    }
-    shown[..most / 2].iter().chain(&[' ', '…', ' ']).chain(&shown[shown.len() - most / 2..]).collect()
-}

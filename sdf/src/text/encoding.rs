@@ -1,19 +1,25 @@
-//! How a text is stored as bytes. Decoding and encoding again gives the same bytes.
+//! How a text is stored as bytes.
+//!
+//! A transformed file should differ from the original only where it was changed. So an [`Encoding`] records all that is
+//! needed to store a text as it was found, and decoding refuses bytes that would not be encoded back the same.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Diagnostic, nearest};
+use super::wording::nearest;
 
 const CODE_PAGES: &str = include_str!("code_pages.txt");
 const MARK: char = '\u{feff}';
 const NEXT_LINE: char = '\u{85}';
 
+/// A character encoding, with the byte order mark and the kind of line end that a file had.
+///
+/// The default is plain UTF-8. Parse a name such as `latin-1` or `cp037` to get another.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Encoding {
     scheme: Scheme,
     byte_order_mark: bool,
-    /// Lines end in EBCDIC's NL, which then trades places with LF.
+    /// Whether lines end in EBCDIC's NL. Decoding and encoding then swap NL and LF, so that grammars see LF.
     next_line_ends: bool,
 }
 
@@ -25,20 +31,23 @@ enum Scheme {
         big_endian: bool,
     },
     Latin1,
+    /// A line of `code_pages.txt`, with the code point of each byte in hexadecimal.
     CodePage {
         name: &'static str,
         points: &'static str,
     },
+    /// An encoding of the WHATWG Encoding Standard.
     Web(&'static encoding_rs::Encoding),
 }
 
 pub(super) struct Undecodable {
     pub encoding: Encoding,
+    /// The text before the first bad byte.
     pub readable: String,
 }
 
 impl Encoding {
-    /// The encoding of more text after some has been written.
+    /// The encoding for appending to a file: the same, but without a byte order mark.
     pub fn continued(self) -> Encoding {
         Encoding { byte_order_mark: false, ..self }
     }
@@ -69,6 +78,8 @@ impl Encoding {
         Encoding { scheme, ..Encoding::default() }
     }
 
+    /// The text of `bytes` and how it was stored. For UTF-16, a byte order that the bytes show overrules the `given`
+    /// one.
     pub(super) fn decode(bytes: Vec<u8>, given: Option<Encoding>) -> Result<(String, Encoding), Undecodable> {
         let scheme = match given.map(|encoding| encoding.scheme) {
             Some(named @ Scheme::Utf16 { .. }) => utf16_order(&bytes).unwrap_or(named),
@@ -88,18 +99,15 @@ impl Encoding {
         Ok((text, encoding))
     }
 
-    /// The bytes of a file that holds `text`. Fails on a character that the encoding lacks.
-    pub fn encode(self, mut text: String) -> Result<Vec<u8>, Diagnostic> {
+    /// The bytes of a file that holds `text`, or the first character that the encoding lacks.
+    pub(super) fn try_encode(self, mut text: String) -> Result<Vec<u8>, char> {
         if self.byte_order_mark {
             text.insert(0, MARK);
         }
         if self.next_line_ends {
             text = swap_line_ends(&text);
         }
-        self.scheme.encode(text).map_err(|lacking| {
-            Diagnostic::error(format!("the result holds {lacking:?}, which {self} cannot store"))
-                .note("convert the input to UTF-8 first")
-        })
+        self.scheme.encode(text)
     }
 }
 
@@ -155,12 +163,14 @@ impl Scheme {
     }
 }
 
+/// UTF-16 or UTF-8 if the bytes look like it, and else Latin-1, which can decode anything.
 fn detect(bytes: &[u8]) -> Scheme {
     let is_utf8 = || bytes.starts_with(b"\xef\xbb\xbf") || std::str::from_utf8(bytes).is_ok();
     utf16_order(bytes).unwrap_or_else(|| if is_utf8() { Scheme::Utf8 } else { Scheme::Latin1 })
 }
 
-/// UTF-16 shows by its mark or, without one, by the zero half of most characters.
+/// Recognizes UTF-16 and its byte order: by the byte order mark or, without one, by the zero byte that each ASCII
+/// character has.
 fn utf16_order(bytes: &[u8]) -> Option<Scheme> {
     let (pairs, odd) = bytes.as_chunks::<2>();
     let sample = &pairs[..pairs.len().min(512)];
@@ -232,5 +242,26 @@ impl fmt::Display for Encoding {
             Scheme::CodePage { name, .. } => name,
             Scheme::Web(encoding) => encoding.name(),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_written_back_as_it_was_stored() {
+        let files: [(&[u8], Option<&str>, &str); 4] = [
+            (b"\xef\xbb\xbfa\n", None, "a\n"),
+            (b"\0a\0\n", None, "a\n"),
+            (b"caf\xe9", None, "café"),
+            (b"\xc1\x15", Some("ebcdic"), "A\n"),
+        ];
+        for (bytes, name, expected) in files {
+            let (text, encoding) =
+                Encoding::decode(bytes.to_vec(), name.map(|name| name.parse().unwrap())).ok().unwrap();
+            assert_eq!(text, expected);
+            assert_eq!(encoding.try_encode(text).unwrap(), bytes);
+        }
     }
 }

@@ -1,9 +1,11 @@
+//! Texts, and places in them. Everything in this crate addresses a text by byte offsets into its UTF-8 form; lines and
+//! columns are worked out only on request.
+
 use std::fmt;
 use std::ops::Range;
-use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::{Diagnostic, Encoding};
+use super::encoding::Encoding;
 
 /// A named text, decoded to UTF-8, that remembers how it was stored.
 pub struct Source {
@@ -11,26 +13,30 @@ pub struct Source {
     text: String,
     encoding: Encoding,
     line_starts: OnceLock<Vec<usize>>,
-    /// The number of characters before every block of bytes.
+    /// The number of characters before each block of bytes, so that a column in a very long line is found quickly.
     character_counts: OnceLock<Vec<usize>>,
 }
 
 /// A line and a column, both counted from 1. Columns count characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
+    /// The line. Only a line feed ends one.
     pub line: usize,
+    /// The character within the line.
     pub column: usize,
 }
 
 impl Source {
-    /// Trees address their text and their nodes with 32 bits, and this leaves room for both.
+    /// The largest file that can be read. Trees address their text and their nodes with 32 bits, and this leaves room
+    /// for both.
     pub const MAX_BYTES: u64 = 256 << 20;
 
+    /// A source for a text in memory. `name` is what messages call it.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
         Source::encoded(name.into(), text.into(), Encoding::default())
     }
 
-    fn encoded(name: String, text: String, encoding: Encoding) -> Arc<Source> {
+    pub(super) fn encoded(name: String, text: String, encoding: Encoding) -> Arc<Source> {
         Arc::new(Source { name, text, encoding, line_starts: OnceLock::new(), character_counts: OnceLock::new() })
     }
 
@@ -39,50 +45,22 @@ impl Source {
         Source::encoded(self.name.clone(), text.into(), self.encoding)
     }
 
-    /// Decodes `bytes`, detecting their encoding unless one is given.
-    pub fn decode(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Arc<Source>, Diagnostic> {
-        check_size(name, bytes.len() as u64)?;
-        let (text, encoding) = Encoding::decode(bytes, encoding).map_err(|fault| {
-            let readable = Source::new(name, fault.readable);
-            Diagnostic::error(format!("the text is not valid {}", fault.encoding))
-                .at(readable.place(readable.text.len()..readable.text.len()), "cannot be decoded from here")
-                .note("name the file's encoding with --encoding")
-        })?;
-        Ok(Source::encoded(name.to_owned(), text, encoding))
-    }
-
-    pub fn read(path: &Path, encoding: Option<Encoding>) -> Result<Arc<Source>, Diagnostic> {
-        let name = path.display().to_string();
-        let unreadable = |error: std::io::Error| Diagnostic::error(format!("cannot read {name}: {error}"));
-        check_size(&name, std::fs::metadata(path).map_err(unreadable)?.len())?;
-        Source::read_from(&name, std::fs::File::open(path).map_err(unreadable)?, encoding)
-    }
-
-    /// Reads a stream, and refuses it as soon as it passes [`Source::MAX_BYTES`].
-    pub fn read_from(
-        name: &str,
-        stream: impl std::io::Read,
-        encoding: Option<Encoding>,
-    ) -> Result<Arc<Source>, Diagnostic> {
-        let mut bytes = Vec::with_capacity(8 << 10);
-        std::io::Read::read_to_end(&mut stream.take(Source::MAX_BYTES + 1), &mut bytes)
-            .map_err(|error| Diagnostic::error(format!("cannot read {name}: {error}")))?;
-        Source::decode(name, bytes, encoding)
-    }
-
+    /// What messages call it: for a file, its path.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// The decoded text, without a byte order mark.
     pub fn text(&self) -> &str {
         &self.text
     }
 
+    /// How it was stored, to write a result in the same way.
     pub fn encoding(&self) -> Encoding {
         self.encoding
     }
 
-    /// The line end that the text uses first.
+    /// The first line end in the text: `"\r\n"` or, also if there is none, `"\n"`.
     pub fn line_end(&self) -> &'static str {
         match self.text.find('\n') {
             Some(at) if self.text[..at].ends_with('\r') => "\r\n",
@@ -90,19 +68,22 @@ impl Source {
         }
     }
 
+    /// The place of the bytes in `range`.
     pub fn place(self: &Arc<Self>, range: Range<usize>) -> Place {
         Place { source: self.clone(), range }
     }
 
+    /// The place of all of the text.
     pub fn whole(self: &Arc<Self>) -> Place {
         self.place(0..self.text.len())
     }
 
-    /// Counted from 1.
+    /// The line that holds `offset`, counted from 1.
     pub fn line_of(&self, offset: usize) -> usize {
         self.line_starts().partition_point(|&start| start <= offset)
     }
 
+    /// The line and the column of `offset`.
     pub fn position(&self, offset: usize) -> Position {
         let line = self.line_of(offset);
         Position {
@@ -118,6 +99,7 @@ impl Source {
         rest.char_indices().map(|(at, _)| at).chain([rest.len()]).nth(characters).map(|at| start + at)
     }
 
+    /// The number of characters in the first `offset` bytes.
     pub fn characters_before(&self, offset: usize) -> usize {
         const BLOCK: usize = 256;
         let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
@@ -146,36 +128,33 @@ impl Source {
     }
 }
 
-fn check_size(name: &str, bytes: u64) -> Result<(), Diagnostic> {
-    if bytes <= Source::MAX_BYTES {
-        return Ok(());
-    }
-    let limit = Source::MAX_BYTES >> 20;
-    Err(Diagnostic::limit(format!("{name} is larger than the limit of {limit} MiB")).note("split it into parts"))
-}
-
 impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Source({})", self.name)
     }
 }
 
-/// A stretch of a source.
+/// A stretch of a source. Two places are equal if they have the same range in sources of the same name.
 #[derive(Clone, Debug)]
 pub struct Place {
+    /// The source that it is in.
     pub source: Arc<Source>,
+    /// Its bytes in the source's text.
     pub range: Range<usize>,
 }
 
 impl Place {
+    /// The text that it covers.
     pub fn text(&self) -> &str {
         &self.source.text[self.range.clone()]
     }
 
+    /// The position of its first character.
     pub fn start(&self) -> Position {
         self.source.position(self.range.start)
     }
 
+    /// The position just after its last character.
     pub fn end(&self) -> Position {
         self.source.position(self.range.end)
     }
@@ -191,5 +170,17 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Position { line, column } = self.start();
         write!(f, "{}:{line}:{column}", self.source.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_and_not_bytes() {
+        let source = Source::new("text", format!("a\n{}x", "é".repeat(300)));
+        assert_eq!(source.position(602), Position { line: 2, column: 301 });
+        assert_eq!(source.offset(2, 300), Some(602));
     }
 }

@@ -1,4 +1,7 @@
-//! Places in what is stored. A place is written as the number of its source, among sources that both sides know.
+//! Serializes places without their texts.
+//!
+//! A cached grammar has thousands of places in a few sources. Each is written as a range and the index of its source in
+//! a list that the writer and the reader both have. Serde passes no context, so the list is in a thread-local variable.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -31,8 +34,8 @@ pub fn with_sources<T>(sources: &[Arc<Source>], work: impl FnOnce() -> T) -> T {
 impl Serialize for Place {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let number = KNOWN.with_borrow(|known| known.numbers.get(&Arc::as_ptr(&self.source)).copied());
-        (number.ok_or_else(|| serde::ser::Error::custom("a place in an unknown source"))?, &self.range)
-            .serialize(serializer)
+        let number = number.ok_or_else(|| serde::ser::Error::custom("a place in an unknown source"))?;
+        (number, &self.range).serialize(serializer)
     }
 }
 
