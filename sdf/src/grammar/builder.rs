@@ -1,13 +1,33 @@
+//! Collects symbols and productions, and finishes them into a [`Grammar`].
+
 use std::sync::Arc;
 
 use super::priorities::Priorities;
-use super::{ConstraintId, Definition, Grammar, Preference, Production, ProductionId, Role, SymbolId, Variable};
+use super::{ConstraintId, Definition, Grammar, Preference, Production, ProductionId, Role, SymbolId};
 use crate::syntax::{Attribute, Lookahead, Signature, Symbol};
 use crate::text::{Diagnostic, Place};
 
-/// A tree node packs its production and its number of children into one word.
+/// A tree node packs its production and its number of children into one word, which bounds both.
 const MAX_PRODUCTIONS: usize = 200_000;
 const MAX_MEMBERS: usize = 4000;
+
+/// A declaration of variables: `members` spell the names, and they range over `sort`.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// The lexical symbols that a name consists of.
+    pub members: Vec<Symbol>,
+    /// Lexical for `lexical variables`, else context-free.
+    pub sort: Symbol,
+    /// Where it is declared.
+    pub place: Place,
+}
+
+impl Variable {
+    /// The lexical symbol that derives the names.
+    pub fn symbol(&self) -> Symbol {
+        Symbol::Variable(Arc::new(self.sort.clone()))
+    }
+}
 
 /// A kernel grammar to which productions can still be added.
 #[derive(Clone)]
@@ -40,6 +60,11 @@ impl GrammarBuilder {
     /// The declared variables. They are not part of the grammar: only equations have variables.
     pub fn variables(&self) -> &[Variable] {
         &self.variables
+    }
+
+    /// The sets of productions that are all above each other in priority.
+    pub(crate) fn priority_cycles(&self) -> Vec<Vec<ProductionId>> {
+        self.priorities.cycles()
     }
 
     /// Adds a kernel symbol, with the productions that its notation implies.
@@ -76,6 +101,7 @@ impl GrammarBuilder {
         id
     }
 
+    /// Finds or adds the production with this signature. `role` is used only for a new one.
     pub(super) fn add(&mut self, signature: &Signature, role: Role) -> ProductionId {
         let members: Box<[SymbolId]> = signature.members.iter().map(|member| self.symbol(member)).collect();
         let sort = self.symbol(&signature.result);
@@ -100,9 +126,11 @@ impl GrammarBuilder {
         let sort = self.grammar[production].sort;
         let withdrawn = self.symbol(&self.grammar[sort].clone().helper("withdrawn"));
         let production = &mut self.grammar.productions[production.index()];
-        (production.result, production.attributes) = (withdrawn, Vec::new());
+        production.result = withdrawn;
+        production.attributes = Vec::new();
     }
 
+    /// Adds the follow restriction `symbol -/- lookahead`. Lookaheads of one character are merged into one class.
     pub fn restrict(&mut self, symbol: &Symbol, lookahead: Lookahead) {
         let id = self.symbol(symbol);
         let restrictions = &mut self.grammar.definitions[id.index()].restrictions;
@@ -114,9 +142,10 @@ impl GrammarBuilder {
         }
     }
 
+    /// Applies the attributes and priorities, and gives the lists their productions. Fails if the grammar is too large.
     pub fn finish(mut self) -> Result<Arc<Grammar>, Diagnostic> {
         for id in self.grammar.production_ids() {
-            self.settle(id);
+            self.apply_attributes(id);
         }
         self.derive_lists();
         self.check_size()?;
@@ -130,9 +159,10 @@ impl GrammarBuilder {
     }
 
     /// Acts on a production's attributes, now that it has them all.
-    fn settle(&mut self, id: ProductionId) {
+    fn apply_attributes(&mut self, id: ProductionId) {
         let production = &self.grammar[id];
-        let (sort, mut result) = (production.sort, production.result);
+        let sort = production.sort;
+        let mut result = production.result;
         let preference = match (production.has("prefer"), production.has("avoid")) {
             (true, false) => Preference::Prefer,
             (false, true) => Preference::Avoid,
@@ -145,7 +175,8 @@ impl GrammarBuilder {
             result = self.target_of(id);
         }
         let production = &mut self.grammar.productions[id.index()];
-        (production.result, production.preference) = (result, preference);
+        production.result = result;
+        production.preference = preference;
     }
 
     fn check_size(&self) -> Result<(), Diagnostic> {
@@ -159,6 +190,9 @@ impl GrammarBuilder {
             return Ok(());
         };
         let error = Diagnostic::limit(format!("a production has more than {} members", MAX_MEMBERS / 2));
-        Err(long.place.iter().fold(error, |error, place| error.at(place.clone(), "use a list, or split it")))
+        match &long.place {
+            Some(place) => Err(error.at(place.clone(), "use a list, or split it")),
+            None => Err(error),
+        }
     }
 }

@@ -1,30 +1,12 @@
 //! Turns the sections of modules into kernel productions, priorities and restrictions.
 
-use std::sync::Arc;
-
-use super::{GrammarBuilder, ProductionId, Role, SymbolId};
+use super::{GrammarBuilder, ProductionId, Role, SymbolId, Variable};
 use crate::modules::{ModuleId, Modules, Scope, Substitution};
 use crate::syntax::{Declaration, Group, Item, Level, Production, Signature, Symbol};
-use crate::text::{Diagnostic, Place};
-
-/// A declaration of variables: `members` spell the names, and they range over `sort`.
-#[derive(Clone, Debug)]
-pub struct Variable {
-    pub members: Vec<Symbol>,
-    /// Lexical for `lexical variables`, else context-free.
-    pub sort: Symbol,
-    pub place: Place,
-}
-
-impl Variable {
-    /// The lexical symbol that derives the names.
-    pub fn symbol(&self) -> Symbol {
-        Symbol::Variable(Arc::new(self.sort.clone()))
-    }
-}
+use crate::text::Diagnostic;
 
 impl GrammarBuilder {
-    /// The grammar of `top` and its imports.
+    /// Collects the declarations of `top` and of all that it imports. `scope` says whose hidden sections count.
     pub fn of(modules: &Modules, top: ModuleId, scope: Scope) -> Result<GrammarBuilder, Diagnostic> {
         let instances = modules.instances(top, scope)?;
         let items = || {
@@ -34,8 +16,9 @@ impl GrammarBuilder {
             })
         };
         let mut builder = GrammarBuilder::default();
+        // Aliases come first, because they apply to every declaration wherever they stand.
         for (item, substitution, is_visible) in items() {
-            if let (Declaration::Alias { meaning, name }, true) = (&item.declaration, is_visible) {
+            if is_visible && let Declaration::Alias { meaning, name } = &item.declaration {
                 builder.grammar.aliases.add(&substitution.symbol(meaning), &substitution.symbol(name), &item.place)?;
             }
         }
@@ -103,7 +86,9 @@ impl GrammarBuilder {
             }
             Declaration::Restriction(symbols, lookaheads) => {
                 for symbol in symbols {
-                    lookaheads.iter().for_each(|lookahead| self.restrict(&kernel(symbol), lookahead.clone()));
+                    for lookahead in lookaheads {
+                        self.restrict(&kernel(symbol), lookahead.clone());
+                    }
                 }
             }
         }
@@ -117,6 +102,8 @@ impl GrammarBuilder {
         }
     }
 
+    /// Adds the kernel form of `production`. If it defines a lexical sort, also adds `<S-LEX> -> <S-CF>`, by which the
+    /// context-free syntax uses that sort.
     fn declare_production(
         &mut self,
         production: &Production,

@@ -1,8 +1,10 @@
 //! What the nodes of a grammar's trees are.
 
-use std::sync::Arc;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
-use super::{Grammar, ProductionId, Role, SymbolId};
+use super::production::{Production, ProductionId, Role};
+use crate::syntax::Symbol;
 
 /// How far down a tree has structure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,12 +18,13 @@ pub enum Granularity {
 /// What a node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    /// A keyword or a sign that a production spells out.
     Literal,
     /// A whole token, or the character of a class.
     Token,
     /// Its children are the members of its production, without layout.
     Application(ProductionId),
-    /// Its children are its elements and separators. One of its own sort stands for several elements.
+    /// Its children are its elements and separators. A child of the list's own sort stands for several elements.
     List,
     /// Its children are the readings.
     Ambiguity,
@@ -29,7 +32,8 @@ pub enum Kind {
     Cycle,
 }
 
-/// The kinds of a grammar's nodes, which every walk over a tree asks for.
+/// The kind of node for each production and for each terminal symbol. Every walk over a tree asks for kinds, so they
+/// are worked out once.
 #[derive(Debug)]
 pub(crate) struct Kinds {
     pub of_productions: Vec<Kind>,
@@ -39,22 +43,26 @@ pub(crate) struct Kinds {
 }
 
 impl Kinds {
-    pub fn new(grammar: &Grammar, granularity: Granularity) -> Arc<Kinds> {
-        let is_coarse = granularity == Granularity::Tokens;
-        let leaf = |symbol: SymbolId| if grammar[symbol].is_literal() { Kind::Literal } else { Kind::Token };
-        let of_production = |id: ProductionId| match grammar[id].role {
-            _ if is_coarse && grammar.is_lexical(grammar[id].result) => leaf(grammar[id].result),
-            Role::Token if is_coarse => Kind::Token,
-            Role::List { .. } => Kind::List,
-            _ => Kind::Application(id),
+    pub fn new(
+        symbols: &IndexSet<Symbol, FxBuildHasher>,
+        productions: &[Production],
+        granularity: Granularity,
+    ) -> Kinds {
+        let has_tokens = granularity == Granularity::Tokens;
+        let leaf = |symbol: &Symbol| if symbol.is_literal() { Kind::Literal } else { Kind::Token };
+        let of_production = |(index, production): (usize, &Production)| {
+            let result = &symbols[production.result.index()];
+            match production.role {
+                _ if has_tokens && result.is_lexical() => leaf(result),
+                Role::Token if has_tokens => Kind::Token,
+                Role::List { .. } => Kind::List,
+                _ => Kind::Application(ProductionId::new(index)),
+            }
         };
-        Arc::new(Kinds {
-            of_productions: grammar.production_ids().map(of_production).collect(),
-            of_terminals: grammar.symbol_ids().map(leaf).collect(),
-            continues_list: grammar
-                .production_ids()
-                .map(|id| grammar[id].role == Role::List { continues: true })
-                .collect(),
-        })
+        Kinds {
+            of_productions: productions.iter().enumerate().map(of_production).collect(),
+            of_terminals: symbols.iter().map(leaf).collect(),
+            continues_list: productions.iter().map(|p| p.role == Role::List { continues: true }).collect(),
+        }
     }
 }

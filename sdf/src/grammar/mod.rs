@@ -1,93 +1,39 @@
-//! The kernel grammar: numbered symbols and productions, with no modules, sections or regular notation left.
+//! The kernel grammar: numbered symbols and plain productions, with no modules, sections or regular notation left.
+//!
+//! This is the normal form of SDF2 (Visser, *Syntax Definition for Language Prototyping*, 1997). A sort `S` becomes
+//! `<S-LEX>` in lexical sections and `<S-CF>` in context-free ones, and optional layout, the *gap*, is put between the
+//! members of each context-free production. Ours differs in that a literal stays one symbol, and lists get unambiguous
+//! productions instead of priorities.
 
 mod builder;
 mod declarations;
 mod derived;
 mod kinds;
 mod priorities;
+mod production;
+
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
-pub use builder::GrammarBuilder;
-pub use declarations::Variable;
+pub use builder::{GrammarBuilder, Variable};
 pub use kinds::Kind;
 pub(crate) use kinds::{Granularity, Kinds};
-pub use priorities::Constraint;
+pub use production::{Constraint, ConstraintId, Preference, Production, ProductionId, Role, SymbolId};
 
 use crate::modules::Aliases;
-use crate::syntax::{Attribute, Lookahead, Signature, Symbol};
-use crate::text::Place;
-
-crate::index_type!(pub SymbolId);
-crate::index_type!(pub ProductionId);
-crate::index_type!(
-    /// Index 0 forbids nothing.
-    pub ConstraintId
-);
+use crate::syntax::{Lookahead, Signature, Symbol};
 
 impl SymbolId {
+    /// Whether it is [`Grammar::GAP`] or [`Grammar::LAYOUT`].
     pub fn is_layout(self) -> bool {
         self == Grammar::GAP || self == Grammar::LAYOUT
     }
 }
 
-/// What a production's nodes are in a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Role {
-    Node,
-    /// `<S-LEX> -> <S-CF>`: a whole token.
-    Token,
-    /// Part of a flat list. If it `continues`, its first member holds the list's earlier elements.
-    List {
-        continues: bool,
-    },
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Preference {
-    Avoid,
-    #[default]
-    Neutral,
-    Prefer,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Production {
-    pub members: Box<[SymbolId]>,
-    /// The symbol that the parser reduces to. A list's own productions and rejects have a helper here.
-    pub result: SymbolId,
-    /// The result as it was declared.
-    pub sort: SymbolId,
-    pub role: Role,
-    pub attributes: Vec<Attribute>,
-    pub preference: Preference,
-    /// What each member may not be.
-    pub constraints: Box<[ConstraintId]>,
-    /// Absent if no module declares it.
-    pub place: Option<Place>,
-}
-
-impl Production {
-    pub fn attribute(&self, name: &str) -> Option<&Attribute> {
-        self.attributes.iter().find(|attribute| attribute.name() == Some(name))
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.attribute(name).is_some()
-    }
-
-    /// The text in an attribute such as `cons("Add")`.
-    pub fn text_of(&self, name: &str) -> Option<&str> {
-        self.attribute(name)?.arguments().first()?.name()
-    }
-
-    pub fn is_reject(&self) -> bool {
-        self.has("reject")
-    }
-}
-
+/// What the grammar says about one symbol.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Definition {
     productions: Vec<ProductionId>,
@@ -99,40 +45,56 @@ struct Definition {
 /// A symbol that a whole text may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Start {
+    /// The kernel symbol.
     pub symbol: SymbolId,
+    /// Whether layout may stand before and after it.
     pub within_layout: bool,
     /// A production that may not be the whole text.
     pub except: Option<ProductionId>,
 }
 
+/// A finished grammar. Make one with a [`GrammarBuilder`], and index it with a [`SymbolId`], a [`ProductionId`] or a
+/// [`ConstraintId`].
+///
+/// No two symbols are equal, no two productions have the same members and sort, and no symbol contains an alias.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Grammar {
     symbols: IndexSet<Symbol, FxBuildHasher>,
+    /// By symbol.
     definitions: Vec<Definition>,
     productions: Vec<Production>,
     by_signature: FxHashMap<(Box<[SymbolId]>, SymbolId), ProductionId>,
     constraints: IndexSet<Constraint, FxBuildHasher>,
     starts: Vec<Start>,
     aliases: Aliases,
-    /// By granularity.
+    /// By granularity, once a tree has needed them.
     #[serde(skip)]
-    pub(crate) kinds: [std::sync::OnceLock<std::sync::Arc<Kinds>>; 2],
+    kinds: [OnceLock<Arc<Kinds>>; 2],
 }
 
 impl Grammar {
     /// `<LAYOUT?-CF>`, which every grammar has.
     pub const GAP: SymbolId = SymbolId(0);
-    /// `<LAYOUT-CF>`, which comes with it.
+    /// `<LAYOUT-CF>`, which every grammar has too.
     pub const LAYOUT: SymbolId = SymbolId(1);
 
+    /// The kinds of the nodes in trees of this granularity.
+    pub(crate) fn kinds(&self, granularity: Granularity) -> Arc<Kinds> {
+        let compute = || Arc::new(Kinds::new(&self.symbols, &self.productions, granularity));
+        self.kinds[granularity as usize].get_or_init(compute).clone()
+    }
+
+    /// All symbols, in the order of their indices.
     pub fn symbol_ids(&self) -> impl ExactSizeIterator<Item = SymbolId> + use<> {
         (0..self.symbols.len()).map(SymbolId::new)
     }
 
+    /// All productions, in the order of their indices.
     pub fn production_ids(&self) -> impl ExactSizeIterator<Item = ProductionId> + use<> {
         (0..self.productions.len()).map(ProductionId::new)
     }
 
+    /// `symbol` with each alias in it replaced by its meaning.
     pub fn expand_aliases(&self, symbol: &Symbol) -> Symbol {
         self.aliases.symbol(symbol)
     }
@@ -149,10 +111,12 @@ impl Grammar {
         self.production_of(&members, self.symbol_id(&signature.result)?)
     }
 
+    /// Finds the production with these members, gaps included, and this declared result.
     pub fn production_of(&self, members: &[SymbolId], sort: SymbolId) -> Option<ProductionId> {
         self.by_signature.get(&(members.into(), sort)).copied()
     }
 
+    /// The members and the declared result of `production`, as symbols.
     pub fn signature(&self, production: ProductionId) -> Signature {
         let Production { members, sort, .. } = &self[production];
         Signature::new(members.iter().map(|&member| self[member].clone()), self[*sort].clone())
@@ -173,6 +137,7 @@ impl Grammar {
         }
     }
 
+    /// The productions that the parser reduces to `symbol`. Rejects are not among them.
     pub fn productions_of(&self, symbol: SymbolId) -> &[ProductionId] {
         &self.definitions[symbol.index()].productions
     }
@@ -183,6 +148,7 @@ impl Grammar {
         self.production_ids().filter(|&id| self[id].place.is_some() && is_layout(&self[id])).collect()
     }
 
+    /// The follow restrictions of `symbol`: it may not end where one of these lookaheads follows.
     pub fn restrictions_of(&self, symbol: SymbolId) -> &[Lookahead] {
         &self.definitions[symbol.index()].restrictions
     }
@@ -192,11 +158,13 @@ impl Grammar {
         self.definitions[symbol.index()].rejected
     }
 
+    /// Whether the nodes of `symbol` are plain text: see [`Symbol::is_lexical`].
     pub fn is_lexical(&self, symbol: SymbolId) -> bool {
         self.definitions[symbol.index()].is_lexical
     }
 
-    /// Whether it is a literal or class that matches one fixed stretch of text by itself.
+    /// Whether `symbol` matches text without any production: a literal that is not empty, or a character class without
+    /// the end of the text.
     pub fn is_atom(&self, symbol: SymbolId) -> bool {
         match &self[symbol] {
             Symbol::Class(class) => !class.contains(crate::syntax::CharClass::EOF),
@@ -204,7 +172,8 @@ impl Grammar {
         }
     }
 
-    /// The only member of a production that adds no text of its own.
+    /// If `production` is an injection such as `Id -> Exp`, its only member. A literal, a character class or layout
+    /// does not count.
     pub fn injected(&self, production: ProductionId) -> Option<SymbolId> {
         match *self[production].members {
             [member] if !self.is_atom(member) && !member.is_layout() => Some(member),
@@ -218,7 +187,8 @@ impl Grammar {
         members.filter(|&(_, member)| !member.is_layout() && !self[member].is_literal())
     }
 
-    /// Whether it only groups a member of its own sort, and so has no place in a term.
+    /// Whether `production` is marked `{bracket}` and only encloses a member of its own sort, so that it has no place
+    /// in a term.
     pub fn is_bracket(&self, production: ProductionId) -> bool {
         self[production].has("bracket") && self.arguments(production).map(|(_, sort)| sort).eq([self[production].sort])
     }
@@ -255,10 +225,13 @@ impl Grammar {
         self.symbol_ids().filter(|&id| is_sort[id.index()] && qualifies(&self[id])).collect()
     }
 
-    /// The token production of `sort`, if its tokens are any run of text, blanks and line ends included.
+    /// The production `<S-LEX> -> <S-CF>` of `sort`, if a token of it can be nearly any text, blanks and line ends
+    /// included. The text of a comment is such a sort.
     pub fn boundless_token(&self, sort: SymbolId) -> Option<ProductionId> {
         let lexical = self.symbol_id(&self[sort].bare().clone().lexical())?;
         let token = self.production_of(&[lexical], sort)?;
+        // Look for a repeated class with blanks, line ends, signs and letters, going down lists and productions of one
+        // member.
         let mut to_visit = vec![(lexical, false)];
         let mut seen = Vec::new();
         while let Some(entry @ (symbol, is_repeated)) = to_visit.pop() {
@@ -280,10 +253,13 @@ impl Grammar {
         None
     }
 
-    /// A start for each sort. One whose tokens would fit any text is only reached by its other productions.
+    /// A start for each sort, to parse a text whose sort is not known.
+    ///
+    /// A [boundless token](Grammar::boundless_token) would match every text and make it ambiguous. So it is excepted,
+    /// unless the grammar has hardly any other sorts.
     pub fn starts_of_any_sort(&self) -> Vec<Start> {
         let sorts = self.sorts();
-        let except = |sort: SymbolId| self.boundless_token(sort).filter(|_| sorts.len() > 2);
+        let except = |sort: SymbolId| if sorts.len() > 2 { self.boundless_token(sort) } else { None };
         sorts.iter().map(|&sort| Start { except: except(sort), ..self.start(sort) }).collect()
     }
 

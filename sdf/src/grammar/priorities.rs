@@ -1,33 +1,24 @@
 //! Works out, for each member of each production, which productions may not stand there.
+//!
+//! In SDF, priorities and associativities forbid certain pairs of parent and child in a tree. `p > q` forbids `q` as
+//! any child of `p`, and is transitive. `{left}` forbids a production as its own last child, `{right}` as its own
+//! first, and `{non-assoc}` as both. The declarations are collected while the modules are read, and turned into a
+//! [`Constraint`] for each member when the grammar is finished.
 
 use std::collections::BTreeMap;
 
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::Dfs;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
-use super::{ConstraintId, Grammar, ProductionId, Role, SymbolId};
+use super::{Constraint, ConstraintId, Grammar, ProductionId, Role, SymbolId};
 use crate::syntax::{Associativity, Group, Level, Link};
 
-/// The productions that may not stand at some member, in order.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Constraint {
-    /// Not as the child itself. The parse tables enforce these.
-    pub direct: Vec<ProductionId>,
-    /// Not below a chain of injections either. The forest's filter enforces these.
-    pub through_injections: Vec<ProductionId>,
-}
-
-impl Constraint {
-    pub fn forbids(&self, child: ProductionId) -> bool {
-        self.direct.binary_search(&child).is_ok() || self.through_injections.binary_search(&child).is_ok()
-    }
-}
-
+/// The declaration `high > low`.
 #[derive(Clone)]
 struct Above {
     high: ProductionId,
+    /// The members of `high` that it is about, or `None` for all.
     positions: Option<Vec<usize>>,
     low: ProductionId,
     transitive: bool,
@@ -36,13 +27,17 @@ struct Above {
 #[derive(Clone, Default)]
 pub(super) struct Priorities {
     above: Vec<Above>,
+    /// A parent, an associativity, and a child that it forbids on one side of the parent or on both.
     associating: Vec<(ProductionId, Associativity, ProductionId)>,
-    /// Members of a group with an associativity, which holds for a binary operator with itself too.
+    /// The productions in groups such as `{left: …}`. For a binary operator without an associativity of its own, that
+    /// of its group also holds between the operator and itself.
     grouped: Vec<(ProductionId, Associativity)>,
 }
 
 impl Priorities {
+    /// Records one chain of groups, each with the identifiers of its productions.
     pub(super) fn declare(&mut self, chain: &[(&Group, Vec<ProductionId>)], level: Level) {
+        // The user counts members without the gaps between them.
         let stride = if level == Level::ContextFree { 2 } else { 1 };
         for (index, (group, productions)) in chain.iter().enumerate() {
             if let Some(associativity) = group.associativity {
@@ -75,6 +70,7 @@ impl Priorities {
         components
     }
 
+    /// Stores the constraint of every member in `grammar`.
     pub(super) fn constrain(&self, grammar: &mut Grammar) {
         let mut found: BTreeMap<(ProductionId, usize), Constraint> = BTreeMap::new();
         self.forbid_lower(grammar, &mut found);
@@ -98,6 +94,8 @@ impl Priorities {
         }
     }
 
+    /// Forbids at each member the productions that are below its production, if they have its symbol or one that is
+    /// injected into it.
     fn forbid_lower(&self, grammar: &Grammar, found: &mut BTreeMap<(ProductionId, usize), Constraint>) {
         let order = self.transitive_graph();
         let injections: DiGraphMap<SymbolId, ()> = grammar
@@ -126,6 +124,7 @@ impl Priorities {
         }
     }
 
+    /// All associativities between a parent and a child: from attributes, from groups, and from links between groups.
     fn associativities(&self, grammar: &Grammar) -> Vec<(ProductionId, Associativity, ProductionId)> {
         let own = |id: ProductionId| grammar[id].attributes.iter().filter_map(|a| Associativity::named(a.name()?));
         let is_plain_operator = |id: ProductionId| {
@@ -135,12 +134,6 @@ impl Priorities {
         let declared = grammar.production_ids().flat_map(|id| own(id).map(move |side| (id, side)));
         let implied = self.grouped.iter().copied().filter(|&(id, _)| is_plain_operator(id));
         declared.chain(implied).map(|(id, side)| (id, side, id)).chain(self.associating.iter().copied()).collect()
-    }
-}
-
-impl super::GrammarBuilder {
-    pub(crate) fn priority_cycles(&self) -> Vec<Vec<ProductionId>> {
-        self.priorities.cycles()
     }
 }
 
@@ -155,4 +148,32 @@ fn reachable<N: petgraph::graphmap::NodeTrait>(graph: &DiGraphMap<N, ()>, from: 
     let mut search = Dfs::empty(graph);
     search.stack.extend(from);
     std::iter::from_fn(|| search.next(graph)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{grammar, production};
+
+    /// By operand of `parent`: the operators that may not stand there.
+    fn forbidden(priorities: &str, parent: &str) -> Vec<String> {
+        let grammar = grammar(&format!("context-free priorities {priorities}"));
+        let parent = production(&grammar, parent);
+        let operators = |(position, _): (usize, _)| {
+            let children = &grammar[grammar[parent].constraints[position]].direct;
+            children.iter().map(|&child| grammar[grammar[child].members[2]].literal_text().unwrap()).collect()
+        };
+        grammar.arguments(parent).map(operators).collect()
+    }
+
+    #[test]
+    fn priorities_are_transitive_and_associativity_is_for_one_side() {
+        let chain = r#"E "^" E -> E {right} > E "*" E -> E {left} > E "+" E -> E"#;
+        assert_eq!(forbidden(chain, r#"E "^" E -> E"#), ["^*+", "*+"]);
+        assert_eq!(forbidden(chain, r#"E "*" E -> E"#), ["+", "*+"]);
+    }
+
+    #[test]
+    fn a_priority_can_be_for_one_member() {
+        assert_eq!(forbidden(r#"E "[" E "]" -> E <0> > E "+" E -> E"#, r#"E "[" E "]" -> E"#), ["+", ""]);
+    }
 }

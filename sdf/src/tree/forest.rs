@@ -1,11 +1,16 @@
-//! The arena that holds the nodes of one parse.
+//! The arena that holds the nodes of one parse: a shared packed parse forest.
+//!
+//! A parse makes several nodes for each token, so nodes are runs of words in one vector and not separate allocations.
+//! Unlike in Rekers's forests, there are no symbol nodes above the rule nodes. The first derivation of a symbol over a
+//! stretch of text is the node itself, and any others are listed in a side table, so unambiguous text pays nothing for
+//! packing.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::{ProductionId, SymbolId};
 
 crate::index_type!(
-    /// A node's offset in its forest.
+    /// Identifies a node within its tree. It is the node's offset in the arena, so identifiers are not consecutive.
     pub NodeId
 );
 
@@ -14,6 +19,7 @@ impl NodeId {
     pub(crate) const NONE: NodeId = NodeId(u32::MAX);
 }
 
+/// What a node stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tag {
     Production(ProductionId),
@@ -26,24 +32,36 @@ pub(crate) enum Tag {
     Cycle,
 }
 
+// The first word of a node has its kind in the top two bits. The other bits hold:
+//
+//   0  production      the number of children from bit 18 up, and the production below that
+//   1  terminal        the symbol
+//   2  ambiguity       the number of children
+//   3  root or cycle   bit 18 for a cycle, and the number of children in bit 0
 const KIND_SHIFT: u32 = 30;
 const COUNT_SHIFT: u32 = 18;
 const PAYLOAD: u32 = (1 << KIND_SHIFT) - 1;
+/// The number of words before a node's children.
 const HEAD: usize = 3;
 
 /// A node is a run of words: its tag and number of children, its start, its end, and its children.
+///
+/// Nodes lie end to end, and a node is added after its children. Only trimming puts a later node, an empty one, in the
+/// place of a child.
 #[derive(Default)]
 pub(crate) struct Forest {
     words: Vec<u32>,
-    /// The further readings of a node's symbol and stretch.
+    /// For a node with several readings, all but the node itself. They are distinct, and have its symbol and range.
     pub packed: FxHashMap<NodeId, Vec<NodeId>>,
+    /// The hash of each packed reading, with its node, to find duplicates without comparing all readings.
     packed_readings: FxHashSet<(NodeId, u64)>,
 }
 
 impl Forest {
-    /// Ambiguous text can need far more nodes than it has bytes.
+    /// Keeps every offset well within 32 bits. An ambiguous text can need far more nodes than it has bytes.
     const MAX_WORDS: usize = 1 << 30;
 
+    /// An empty forest with the capacity that a text of this length usually needs, within `most_bytes`.
     pub fn with_room_for(text_length: usize, most_bytes: usize) -> Forest {
         let words = text_length.saturating_mul(4).min(1 << 26).min(most_bytes / size_of::<u32>());
         Forest { words: Vec::with_capacity(words), ..Forest::default() }
@@ -58,6 +76,7 @@ impl Forest {
         size_of_val(&self.words[..]) + 2 * tables + readings
     }
 
+    /// The number of words in use.
     pub fn size(&self) -> usize {
         self.words.len()
     }
@@ -66,6 +85,7 @@ impl Forest {
         self.words.len() + self.packed_readings.len() * 8 > Forest::MAX_WORDS
     }
 
+    /// Adds a node. Children that are [`NodeId::NONE`] are left out.
     #[inline(always)]
     pub fn add(&mut self, tag: Tag, start: u32, end: u32, children: impl IntoIterator<Item = NodeId>) -> NodeId {
         let at = self.words.len();
@@ -101,17 +121,20 @@ impl Forest {
         }
     }
 
-    /// The first node from `at` up to `bound` whose last child is empty or ends before it does, and the offset after it.
-    pub fn next_loose(&self, mut at: usize, bound: usize) -> Option<(NodeId, usize)> {
+    /// Finds the next node that may need trimming: the first from the offset `at` up to `bound` that has a production,
+    /// and whose last child is empty or ends before the node does. Returns it with the offset after it.
+    pub fn next_to_trim(&self, mut at: usize, bound: usize) -> Option<(NodeId, usize)> {
         while at < bound {
             let word = self.words[at];
-            // Few nodes are loose, and their kinds follow no pattern, so the usual ones are passed without a branch.
+            // Productions and terminals alternate unpredictably, so their count is computed without a branch.
             let count = if word >> KIND_SHIFT > 1 {
                 self.children(NodeId::new(at)).len()
             } else {
                 (word >> COUNT_SHIFT) as usize * (1 - (word >> KIND_SHIFT) as usize)
             };
-            let (node, after, end) = (at, at + HEAD + count, self.words[at + 2]);
+            let node = at;
+            let after = at + HEAD + count;
+            let end = self.words[at + 2];
             let last = std::hint::select_unpredictable(count > 0, self.words[after - 1] as usize, node);
             at = after;
             if (count > 0) & ((self.words[last + 2] < end) | (self.words[last + 1] == end)) && word >> KIND_SHIFT == 0 {
@@ -136,8 +159,10 @@ impl Forest {
         self.words[node.index() + HEAD + index] = child.0;
     }
 
+    /// Frees the tables of packed readings, once the filter has turned those into ambiguity nodes.
     pub fn drop_packing(&mut self) {
-        (self.packed, self.packed_readings) = Default::default();
+        self.packed = FxHashMap::default();
+        self.packed_readings = FxHashSet::default();
     }
 
     #[inline]
@@ -172,5 +197,23 @@ impl Forest {
             _ => word & 1,
         };
         self.words[node.index() + HEAD..][..count as usize].iter().map(|&child| NodeId(child))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reading_is_packed_only_once() {
+        let mut forest = Forest::default();
+        let leaf = forest.add(Tag::Terminal(SymbolId(7)), 0, 1, []);
+        let [first, second] = [1, 2].map(|id| Tag::Production(ProductionId(id)));
+        let node = forest.add(first, 0, 1, [leaf, NodeId::NONE]);
+        for tag in [first, second, second] {
+            forest.pack(node, tag, &[leaf]);
+        }
+        assert_eq!(Vec::from_iter(forest.children(node)), [leaf]);
+        assert_eq!(Vec::from_iter(forest.packed[&node].iter().map(|&reading| forest.tag(reading))), [second]);
     }
 }

@@ -1,4 +1,7 @@
-//! Parse trees. A tree keeps its source, so every byte between two nodes is still there.
+//! Parse trees.
+//!
+//! A node holds offsets into the source and no text of its own. Layout has no nodes: it is the text between two
+//! neighbours. So a tree is small, and yet no byte of the source is lost.
 
 mod ambiguity;
 mod builder;
@@ -20,17 +23,22 @@ use crate::grammar::{Grammar, Granularity, Kinds, ProductionId, SymbolId};
 use crate::syntax::Symbol;
 use crate::text::{Place, Source};
 
+/// The result of a parse: nodes over a text, together with their grammar.
+///
+/// If the text has several readings, the tree holds them all under nodes of [`Kind::Ambiguity`], and the readings share
+/// their common parts.
 pub struct Tree {
     grammar: Arc<Grammar>,
     text: Place,
     pub(crate) forest: Forest,
     pub(crate) root: NodeId,
     kinds: Arc<Kinds>,
-    /// The nodes with an ambiguity or a cycle in or below them.
+    /// Every node that is an ambiguity or a cycle, or has one below it. A search for those can skip all other nodes.
     pub(crate) unsettled: rustc_hash::FxHashSet<NodeId>,
 }
 
 impl Tree {
+    /// Wraps a forest, whose nodes may still have packed readings.
     pub(crate) fn unfiltered(
         grammar: Arc<Grammar>,
         text: Place,
@@ -38,7 +46,7 @@ impl Tree {
         root: NodeId,
         granularity: Granularity,
     ) -> Tree {
-        let kinds = grammar.kinds[granularity as usize].get_or_init(|| Kinds::new(&grammar, granularity)).clone();
+        let kinds = grammar.kinds(granularity);
         Tree { grammar, text, forest, root, kinds, unsettled: Default::default() }
     }
 
@@ -47,10 +55,12 @@ impl Tree {
         Tree { text: text.clone(), ..self }
     }
 
+    /// The grammar whose productions and symbols the nodes refer to.
     pub fn grammar(&self) -> &Arc<Grammar> {
         &self.grammar
     }
 
+    /// The source that the ranges of the nodes are offsets into.
     pub fn source(&self) -> &Arc<Source> {
         &self.text.source
     }
@@ -60,17 +70,22 @@ impl Tree {
         &self.text
     }
 
+    /// The node of the start symbol. Its range leaves out the layout around it.
     pub fn root(&self) -> Node<'_> {
         self.node(self.root)
     }
 
+    /// The node for `id`, which must come from this tree.
     pub fn node(&self, id: NodeId) -> Node<'_> {
         Node { tree: self, id }
     }
 
-    /// Speeds up a walk from left to right that is about to enter `node`. `done` starts at 0, and is kept for the next call.
+    /// Speeds up a walk from left to right that is about to enter `node`. Start with `done` at 0, and pass it to each
+    /// later call.
     ///
-    /// Children lie before their parent, so a walk jumps back and waits for memory at each step, while a row reads fast.
+    /// Children are stored before their parent, so a walk jumps backwards through memory and misses the cache at each
+    /// step. This reads the nodes before `node` in order, which is fast, so that they are in the cache when the walk
+    /// comes to them.
     #[inline]
     pub fn read_ahead(&self, done: &mut usize, node: NodeId) {
         /// About what the processor's cache holds.
@@ -80,29 +95,34 @@ impl Tree {
         }
     }
 
-    /// A number above that of every node.
+    /// A number above the index of every [`NodeId`] in this tree, to size a table by node.
     pub fn node_bound(&self) -> usize {
         self.forest.size()
     }
 }
 
+/// A node of a [`Tree`].
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree,
     id: NodeId,
 }
 
+/// The children of a node, in the order of the text.
 pub type Children<'a> = smallvec::SmallVec<[Node<'a>; 6]>;
 
 impl<'a> Node<'a> {
+    /// Identifies the node within its tree, without borrowing that.
     pub fn id(self) -> NodeId {
         self.id
     }
 
+    /// The tree that it belongs to.
     pub fn tree(self) -> &'a Tree {
         self.tree
     }
 
+    /// What sort of node it is, which tells what its children mean.
     #[inline(always)]
     pub fn kind(self) -> Kind {
         let Tree { kinds, forest, .. } = self.tree;
@@ -115,7 +135,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The kernel symbol, as declared. Of an ambiguity, that of its first reading.
+    /// The kernel symbol that it derives, as declared. For an ambiguity, that of its first reading.
     #[inline]
     pub fn symbol(self) -> SymbolId {
         match self.tree.forest.tag(self.id) {
@@ -125,21 +145,25 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The production that made it. `None` for a plain terminal, an ambiguity or a cycle.
     #[inline]
     pub fn production(self) -> Option<ProductionId> {
         if let Tag::Production(id) = self.tree.forest.tag(self.id) { Some(id) } else { None }
     }
 
+    /// The bytes of the source that it covers.
     #[inline]
     pub fn range(self) -> Range<usize> {
         self.tree.forest.start(self.id) as usize..self.tree.forest.end(self.id) as usize
     }
 
+    /// The text that it covers.
     #[inline]
     pub fn text(self) -> &'a str {
         &self.tree.source().text()[self.range()]
     }
 
+    /// The text that it covers, as a place for a message.
     pub fn place(self) -> Place {
         self.tree.source().place(self.range())
     }
@@ -160,6 +184,8 @@ impl<'a> Node<'a> {
         self.production().is_some_and(|id| self.tree.kinds.continues_list[id.index()])
     }
 
+    /// The children, with a list flattened into its elements and separators. A cycle has none, so a walk over children
+    /// always ends.
     pub fn children(self) -> Children<'a> {
         match self.kind() {
             Kind::Cycle => return Default::default(),
@@ -172,16 +198,20 @@ impl<'a> Node<'a> {
         children
     }
 
-    /// The elements and separators of this list, from the last to the first.
+    /// Calls `visit` with the elements and separators of this list, from the last to the first. Unlike
+    /// [`Node::children`] it allocates nothing.
     #[inline]
     pub fn for_children_backwards(self, mut visit: impl FnMut(Node<'a>)) {
         let mut part = self;
         loop {
             let mut members = part.members();
             let Some(first) = members.next() else { return };
-            members.rev().for_each(&mut visit);
+            for member in members.rev() {
+                visit(member);
+            }
             if !part.continues_list() || first.kind() != Kind::List {
-                return visit(first);
+                visit(first);
+                return;
             }
             part = first;
         }
@@ -196,6 +226,7 @@ impl<'a> Node<'a> {
         if let Symbol::List { separator, .. } = list.bare() { separator.as_deref() } else { None }
     }
 
+    /// Whether this is a list with a separator.
     pub fn is_separated(self) -> bool {
         self.separator().is_some()
     }
@@ -207,16 +238,18 @@ impl<'a> Node<'a> {
         children.into_iter().step_by(stride)
     }
 
-    /// The only child of a node that adds no text of its own.
+    /// The only child, if this node's production is an injection such as `Id -> Exp`.
     pub fn injected(self) -> Option<Node<'a>> {
         self.tree.grammar.injected(self.production()?)?;
         self.members().next()
     }
 
-    /// The only child with text, if that is no literal and the others are empty.
+    /// The only child that has text, if it is not a literal and there are other children, which are all empty. Such a
+    /// node acts like an injection.
     pub fn padded(self) -> Option<Node<'a>> {
         let mut with_text = self.members().filter(|member| !member.range().is_empty());
         let is_padded = matches!(self.kind(), Kind::Application(_)) && self.members().len() > 1;
-        with_text.next().filter(|only| is_padded && only.kind() != Kind::Literal && with_text.next().is_none())
+        let only = with_text.next()?;
+        if is_padded && only.kind() != Kind::Literal && with_text.next().is_none() { Some(only) } else { None }
     }
 }

@@ -1,4 +1,8 @@
-//! Settles the ambiguities that only ask at which sort a text is read: the smallest that fits.
+//! Settles the ambiguities that are only about the sort at which a text is read.
+//!
+//! With an injection `Nat -> Int`, the text `1` is both a `Nat` and an `Int`, and the user means the same by both. So
+//! readings are grouped by how they bracket the text, ignoring injections, and each group keeps those with the fewest
+//! injections. Readings that bracket the text differently all stay.
 
 use std::hash::BuildHasher;
 
@@ -9,18 +13,23 @@ use super::{Kind, Node, NodeId, Tag, Tree};
 /// Which ambiguities [`Tree::prefer_smallest_sorts`] looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
+    /// Only an ambiguity of the whole text.
     Root,
+    /// Every ambiguity in the tree.
     Everywhere,
 }
 
-/// A reading's bracketing, which ignores its injections, and what those cost.
+/// What a reading is grouped and compared by.
 #[derive(Clone, Copy)]
 struct Measure {
+    /// A hash of the ranges of its nodes, without the injections.
     bracketing: u64,
     injections: u64,
-    /// Its sort is lexical and no context-free production uses it, like a character of a string.
+    /// Whether it reads the whole text as a lexical sort that no production uses as a context-free member, like a
+    /// character of a string. Such a reading comes last.
     is_inner_lexical: bool,
-    /// Injections directly above a traversal function, which could as well traverse them.
+    /// The number of injections directly above a traversal function. It breaks a tie in favour of the reading that has
+    /// them inside the argument.
     injected_traversals: u64,
 }
 
@@ -40,6 +49,7 @@ struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
+    /// The node that replaces `id` once the ambiguities in it have been narrowed down.
     fn settle(&mut self, id: NodeId) -> NodeId {
         let node = self.tree.node(id);
         let is_in_extent = self.extent == Extent::Everywhere || id == self.tree.root;
@@ -49,9 +59,12 @@ impl Chooser<'_> {
         if let Some(&known) = self.settled.get(&id) {
             return known;
         }
-        let (tag, range) = (self.tree.forest.tag(id), node.range());
+        let tag = self.tree.forest.tag(id);
+        let range = node.range();
         let mut children: Vec<NodeId> = self.tree.forest.children(id).collect();
-        children.iter_mut().for_each(|child| *child = crate::deep(|| self.settle(*child)));
+        for child in &mut children {
+            *child = crate::deep(|| self.settle(*child));
+        }
         if tag == Tag::Ambiguity {
             self.keep_smallest(&mut children);
         }
@@ -113,4 +126,27 @@ fn measure(node: Node, known: &mut FxHashMap<NodeId, Measure>) -> Measure {
     };
     known.insert(node.id, measured);
     measured
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{AMBIGUOUS_SUMS, parse};
+
+    #[test]
+    fn the_reading_without_an_injection_wins() {
+        let mut tree =
+            parse(r#"context-free start-symbols Nat Int  context-free syntax "1" -> Nat  Nat -> Int"#, "1").unwrap();
+        assert_eq!(tree.root().kind(), Kind::Ambiguity);
+        tree.prefer_smallest_sorts(Extent::Root);
+        assert!(!tree.root().is_unsettled());
+        assert_eq!(tree.grammar()[tree.root().symbol()].sort_name(), Some("Nat"));
+    }
+
+    #[test]
+    fn different_bracketings_stay() {
+        let mut tree = parse(AMBIGUOUS_SUMS, "1+2+3").unwrap();
+        tree.prefer_smallest_sorts(Extent::Everywhere);
+        assert_eq!(tree.ambiguities().len(), 1);
+    }
 }

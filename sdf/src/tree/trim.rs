@@ -1,29 +1,33 @@
 //! Makes nodes end where their last token does.
 //!
-//! The parser reads layout as early as it can, so a node that ends in an empty member, such as an absent option, has the
-//! layout after it inside it. Rewriting would replace or move that layout with the node.
+//! In `a  ;`, a node for `"a" B?` covers the blanks too, because the layout comes before the empty `B?`. Rewriting
+//! would then replace or move the blanks with the node. Trimming shortens such a node, and moves its empty members to
+//! the new end.
 
 use super::{Forest, NodeId, Tree};
 use crate::grammar::{Grammar, SymbolId};
 use crate::syntax::Symbol;
 
 impl Tree {
-    /// Gives the layout at the end of each node to the gap that follows it.
+    /// Takes the layout at the end of each node out of it. Does nothing if the tree has an ambiguity or a cycle, or if
+    /// the grammar does not allow layout between all its members.
     pub fn trim_nodes(&mut self) {
         if self.root().is_unsettled() || !has_gaps_everywhere(&self.grammar) {
             return;
         }
         let forest = &mut self.forest;
-        let (mut at, bound) = (0, forest.size());
-        // Children come before their parents.
-        while let Some((node, after)) = forest.next_loose(at, bound) {
+        let bound = forest.size();
+        let mut at = 0;
+        // Children come before their parents, so one pass carries a change upwards.
+        while let Some((node, after)) = forest.next_to_trim(at, bound) {
             trim(forest, node);
             at = after;
         }
     }
 }
 
-/// Kernel syntax, and `LAYOUT` as a member, can leave no gap to give the layout to, or require it where it is.
+/// Whether layout that leaves a node is sure to land in a gap. It is not if kernel syntax puts members side by side, or
+/// if a production asks for layout as a member.
 fn has_gaps_everywhere(grammar: &Grammar) -> bool {
     grammar.production_ids().all(|id| {
         let members = &grammar[id].members;
@@ -43,8 +47,11 @@ fn is_layout(symbol: &Symbol) -> bool {
 fn trim(forest: &mut Forest, node: NodeId) {
     let count = forest.children(node).len();
     let empty = forest.children(node).rev().take_while(|&child| forest.start(child) == forest.end(child)).count();
-    let end = forest.children(node).nth_back(empty).map(|last| forest.end(last));
-    let Some(end) = end.filter(|&end| end < forest.end(node)) else { return };
+    let Some(last_with_text) = forest.children(node).nth_back(empty) else { return };
+    let end = forest.end(last_with_text);
+    if end >= forest.end(node) {
+        return;
+    }
     forest.set_end(node, end);
     for index in count - empty..count {
         // An empty node can be shared, so it is copied and not moved.
@@ -56,6 +63,24 @@ fn trim(forest: &mut Forest, node: NodeId) {
 
 fn copy_empty(forest: &mut Forest, node: NodeId, at: u32) -> NodeId {
     let mut children: smallvec::SmallVec<[NodeId; 4]> = forest.children(node).collect();
-    children.iter_mut().for_each(|child| *child = crate::deep(|| copy_empty(forest, *child, at)));
+    for child in &mut children {
+        *child = crate::deep(|| copy_empty(forest, *child, at));
+    }
     forest.add(forest.tag(node), at, at, children)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{BLANKS, parse};
+
+    #[test]
+    fn layout_before_an_absent_option_leaves_the_node() {
+        let sections =
+            format!(r#"{BLANKS} context-free start-symbols S  context-free syntax "a" "b"? -> A  A ";" -> S"#);
+        let mut tree = parse(&sections, "a  ;").unwrap();
+        assert_eq!(tree.root().children()[0].text(), "a  ");
+        tree.trim_nodes();
+        assert_eq!(tree.root().children()[0].text(), "a");
+        assert_eq!(tree.root().children()[0].children()[1].range(), 1..1);
+    }
 }
