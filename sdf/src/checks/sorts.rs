@@ -4,23 +4,24 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::Dfs;
 use rustc_hash::FxHashSet;
 
-use super::Subject;
+use super::checked_module::CheckedModule;
 use crate::grammar::{Grammar, SymbolId};
-use crate::syntax::{Declaration, Symbol};
+use crate::syntax::{Declaration, Item, Symbol};
 use crate::text::Diagnostic;
 
-pub(super) fn undeclared(subject: &Subject) -> Vec<Diagnostic> {
-    let declared = subject.builder.declared_sorts().iter().chain(&subject.module.parameters);
+/// Finds sorts that no `sorts` section names. Each is reported once.
+pub(super) fn undeclared(checked: &CheckedModule) -> Vec<Diagnostic> {
+    let declared = checked.builder.declared_sorts().iter().chain(&checked.module.parameters);
     let mut known: FxHashSet<String> =
         declared.filter_map(Symbol::sort_name).chain(["CHAR"]).map(str::to_owned).collect();
     let mut found = Vec::new();
-    for item in &subject.module.items {
+    for item in &checked.module.items {
         let symbols = match &item.declaration {
             Declaration::Alias { meaning, .. } => vec![meaning],
             other => other.symbols(),
         };
         for symbol in symbols {
-            subject.grammar.expand_aliases(symbol).walk(&mut |part| {
+            checked.grammar.expand_aliases(symbol).walk(&mut |part| {
                 let Some(name) = part.sort_name().filter(|name| !known.contains(*name)) else { return };
                 let warning = Diagnostic::warning(format!("undeclared sort {name}")).at(item.place.clone(), "");
                 let mut names: Vec<&String> = known.iter().collect();
@@ -35,20 +36,23 @@ pub(super) fn undeclared(subject: &Subject) -> Vec<Diagnostic> {
     found
 }
 
-/// The least set of symbols that holds those of `is_given`, and the result of each production over its members.
+/// By symbol: whether it derives a sequence of symbols that are all `is_given`. With none given, these are the symbols
+/// that can be empty.
 pub(super) fn closed_under_productions(grammar: &Grammar, is_given: impl Fn(SymbolId) -> bool) -> Vec<bool> {
     let mut holds: Vec<bool> = grammar.symbol_ids().map(is_given).collect();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for production in grammar.production_ids().map(|id| &grammar[id]) {
             if !holds[production.result.index()] && production.members.iter().all(|member| holds[member.index()]) {
-                (holds[production.result.index()], has_changed) = (true, true);
+                holds[production.result.index()] = true;
+                has_changed = true;
             }
         }
     }
     holds
 }
 
+/// The kernel symbols that the grammar has for `sort`.
 fn levels_of(grammar: &Grammar, sort: &Symbol) -> Vec<SymbolId> {
     [sort.clone().context_free(), sort.clone().lexical(), sort.clone()]
         .iter()
@@ -56,27 +60,30 @@ fn levels_of(grammar: &Grammar, sort: &Symbol) -> Vec<SymbolId> {
         .collect()
 }
 
-pub(super) fn unproductive(subject: &Subject) -> Vec<Diagnostic> {
+/// Finds sorts that derive no text, neither in the module's grammar nor in the whole one. A parameter is assumed to
+/// derive some.
+pub(super) fn unproductive(checked: &CheckedModule) -> Vec<Diagnostic> {
     let is_parameter =
-        |symbol: &Symbol| subject.modules.ids().any(|id| subject.modules[id].parameters.contains(symbol.bare()));
-    let productive = [subject.grammar, subject.whole].map(|grammar| {
+        |symbol: &Symbol| checked.modules.ids().any(|id| checked.modules[id].parameters.contains(symbol.bare()));
+    let productive = [checked.grammar, checked.whole].map(|grammar| {
         (grammar, closed_under_productions(grammar, |id| grammar.is_atom(id) || is_parameter(&grammar[id])))
     });
     let is_unproductive = |sort: &Symbol| {
         !productive.iter().any(|(grammar, holds)| levels_of(grammar, sort).iter().any(|id| holds[id.index()]))
     };
-    let warn = |(sort, item): (&Symbol, &crate::syntax::Item)| {
+    let warn = |(sort, item): (&Symbol, &Item)| {
         Diagnostic::warning(format!("unproductive sort {sort}: no text is one"))
             .at(item.place.clone(), "")
             .note("give it a production that does not need the sort itself")
     };
-    subject.own_sorts().filter(|(sort, _)| is_unproductive(sort)).map(warn).collect()
+    checked.own_sorts().filter(|(sort, _)| is_unproductive(sort)).map(warn).collect()
 }
 
-/// Only a module that names start symbols says what has to be reachable. Variables and functions count as uses.
-pub(super) fn unreachable(subject: &Subject) -> Vec<Diagnostic> {
-    let grammar = subject.grammar;
-    let has_starts = subject.module.items.iter().any(|item| matches!(item.declaration, Declaration::StartSymbol(_)));
+/// Finds sorts that no start symbol, layout or variable leads to. A module without start symbols is a library, and is
+/// not checked.
+pub(super) fn unreachable(checked: &CheckedModule) -> Vec<Diagnostic> {
+    let grammar = checked.grammar;
+    let has_starts = checked.module.items.iter().any(|item| matches!(item.declaration, Declaration::StartSymbol(_)));
     if !has_starts {
         return Vec::new();
     }
@@ -86,28 +93,38 @@ pub(super) fn unreachable(subject: &Subject) -> Vec<Diagnostic> {
             production.members.iter().flat_map(|&member| [(production.result, member), (production.sort, member)]),
         );
     }
-    let variables = subject.builder.variables().iter().filter_map(|variable| grammar.symbol_id(&variable.sort));
+    let variables = checked.builder.variables().iter().filter_map(|variable| grammar.symbol_id(&variable.sort));
     let mut search = Dfs::empty(&uses);
     search.stack.extend(grammar.starts().iter().map(|start| start.symbol).chain([Grammar::GAP]).chain(variables));
     let reached: FxHashSet<SymbolId> = std::iter::from_fn(|| search.next(&uses)).collect();
     let is_unreachable = |sort: &Symbol| !levels_of(grammar, sort).iter().any(|id| reached.contains(id));
-    let warn = |(sort, item): (&Symbol, &crate::syntax::Item)| {
+    let warn = |(sort, item): (&Symbol, &Item)| {
         Diagnostic::warning(format!("unreachable sort {sort}: no start symbol leads to it"))
             .at(item.place.clone(), "")
             .note("use it in a production, make it a start symbol, or remove it")
     };
-    subject.own_sorts().filter(|(sort, _)| is_unreachable(sort)).map(warn).collect()
+    checked.own_sorts().filter(|(sort, _)| is_unreachable(sort)).map(warn).collect()
 }
 
-pub(super) fn cycles(subject: &Subject) -> Vec<Diagnostic> {
-    let grammar = subject.grammar;
+/// Finds symbols that derive themselves without taking any text.
+///
+/// A graph has an edge from the result of a production to each member whose neighbours can all be empty. Its cycles are
+/// those of the grammar.
+pub(super) fn cycles(checked: &CheckedModule) -> Vec<Diagnostic> {
+    let grammar = checked.grammar;
     let nullable = closed_under_productions(grammar, |_| false);
     let mut derives_alone: DiGraphMap<SymbolId, ()> = DiGraphMap::new();
     for production in grammar.production_ids().map(|id| &grammar[id]).filter(|p| !grammar.is_lexical(p.result)) {
-        let solid: Vec<SymbolId> =
+        let nonempty: Vec<SymbolId> =
             production.members.iter().copied().filter(|member| !nullable[member.index()]).collect();
-        let alone = if solid.is_empty() { &production.members[..] } else { &solid[..] };
-        derives_alone.extend(alone.iter().filter(|_| solid.len() <= 1).map(|&member| (production.result, member)));
+        let alone = match nonempty.len() {
+            0 => &production.members[..],
+            1 => &nonempty[..],
+            _ => continue,
+        };
+        for &member in alone {
+            derives_alone.add_edge(production.result, member, ());
+        }
     }
     let mut found = Vec::new();
     for component in petgraph::algo::kosaraju_scc(&derives_alone) {
@@ -120,18 +137,43 @@ pub(super) fn cycles(subject: &Subject) -> Vec<Diagnostic> {
             symbol.walk(&mut |part| is_involved |= names.contains(&part.with_emptiness(false).to_string()));
             is_involved
         };
-        let culprit = subject.own_productions().find(|&(id, _)| {
+        // Blame a production of this module that is a step of the cycle, or that uses a list or option which is in it.
+        let culprit = checked.own_productions().find(|&(id, _)| {
             let members = &grammar[id].members;
             let is_step = component.contains(&grammar[id].result)
                 && members.iter().any(|member| component.contains(member))
                 && members.iter().filter(|member| !nullable[member.index()]).count() <= 1;
             is_step || members.iter().any(|&member| grammar[member].sort_name().is_none() && involves(&grammar[member]))
         });
-        found.extend(culprit.map(|(_, item)| {
+        let Some((_, item)) = culprit else { continue };
+        found.push(
             Diagnostic::warning(format!("possible cycle: {} can derive itself without taking any text", names[0]))
                 .at(item.place.clone(), "")
-                .note("look for a list of a sort that can be empty, or for injections that form a circle")
-        }));
+                .note("look for a list of a sort that can be empty, or for injections that form a circle"),
+        );
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::checks::check_grammar;
+    use crate::testing::{grammar, module};
+
+    #[test]
+    fn each_kind_of_faulty_sort_is_reported() {
+        let sections = r#"sorts S Endless Unused  context-free start-symbols S
+            context-free syntax Endless "x" -> Endless  Endless -> S  "u" -> Unused  -> Empty  Empty S -> S  "s" -> S"#;
+        let modules = module(sections);
+        let found = check_grammar(&modules, modules.top(), &grammar(sections)).unwrap();
+        assert_eq!(
+            Vec::from_iter(found.iter().map(|warning| &warning.message)),
+            [
+                "undeclared sort Empty",
+                "unproductive sort Endless: no text is one",
+                "unreachable sort Unused: no start symbol leads to it",
+                "possible cycle: S can derive itself without taking any text",
+            ]
+        );
+    }
 }

@@ -1,14 +1,18 @@
-//! Tokens that can be cut short, because there is no implicit longest match.
+//! Finds tokens that lack a follow restriction.
+//!
+//! SDF has no implicit longest match, so without a restriction the name `ab` can also be read as `a` and `b`. Only
+//! words are checked, since that is where the mistake is common.
 
 use rustc_hash::FxHashSet;
 
-use super::Subject;
+use super::checked_module::CheckedModule;
 use super::sorts::closed_under_productions;
 use crate::grammar::{Grammar, Role, SymbolId};
 use crate::syntax::{CharClass, Level, Symbol};
 use crate::text::Diagnostic;
 
-/// The characters that a symbol can start with, or end with.
+/// The characters that `symbol` can start with, and the symbols that can stand at its start. With `at_end`, the same
+/// for its end.
 fn edge(grammar: &Grammar, nullable: &[bool], symbol: SymbolId, at_end: bool) -> (CharClass, FxHashSet<SymbolId>) {
     let mut class = CharClass::default();
     let mut seen = FxHashSet::default();
@@ -27,20 +31,30 @@ fn edge(grammar: &Grammar, nullable: &[bool], symbol: SymbolId, at_end: bool) ->
             if at_end {
                 members.reverse();
             }
-            let solid = members.iter().position(|member| !nullable[member.index()]);
-            to_visit.extend(&members[..solid.map_or(members.len(), |index| index + 1)]);
+            let first_nonempty = members.iter().position(|member| !nullable[member.index()]);
+            to_visit.extend(&members[..first_nonempty.map_or(members.len(), |index| index + 1)]);
         }
     }
     (class, seen)
+}
+
+/// The characters that any of `symbols` can start with.
+fn first_characters(grammar: &Grammar, nullable: &[bool], symbols: impl Iterator<Item = SymbolId>) -> CharClass {
+    let mut all = CharClass::default();
+    for symbol in symbols {
+        all = all.union(&edge(grammar, nullable, symbol, false).0);
+    }
+    all
 }
 
 fn word_characters() -> CharClass {
     CharClass::new([('a', 'z'), ('A', 'Z'), ('0', '9')].map(|(low, high)| (low as u32, high as u32)))
 }
 
-/// A lexical sort that the context-free syntax can use, and that ends in a repetition of letters or digits.
-pub(super) fn unrestricted_sorts(subject: &Subject) -> Vec<Diagnostic> {
-    let grammar = subject.grammar;
+/// Finds a lexical sort that the context-free syntax can use, that ends in a repetition of letters or digits, and that
+/// has no follow restriction.
+pub(super) fn unrestricted_sorts(checked: &CheckedModule) -> Vec<Diagnostic> {
+    let grammar = checked.grammar;
     let nullable = closed_under_productions(grammar, |_| false);
     let is_member = |symbol: SymbolId, role: Option<Role>| {
         grammar.production_ids().any(|id| Some(grammar[id].role) != role && grammar[id].members.contains(&symbol))
@@ -48,7 +62,7 @@ pub(super) fn unrestricted_sorts(subject: &Subject) -> Vec<Diagnostic> {
     let mut reported = FxHashSet::default();
     let mut found = Vec::new();
     for (id, item) in
-        subject.own_productions().filter(|(id, item)| item.level == Level::Lexical && !grammar[*id].is_reject())
+        checked.own_productions().filter(|(id, item)| item.level == Level::Lexical && !grammar[*id].is_reject())
     {
         let lexical = grammar[id].sort;
         let sort = grammar[lexical].bare();
@@ -59,9 +73,8 @@ pub(super) fn unrestricted_sorts(subject: &Subject) -> Vec<Diagnostic> {
         let (_, ends) = edge(grammar, &nullable, lexical, true);
         let is_restricted =
             ends.iter().chain([&context_free]).any(|&symbol| !grammar.restrictions_of(symbol).is_empty());
-        let lists = ends.iter().filter(|&&symbol| grammar[symbol].is_list());
-        let repeated =
-            lists.fold(CharClass::default(), |all, &list| all.union(&edge(grammar, &nullable, list, false).0));
+        let lists = ends.iter().copied().filter(|&symbol| grammar[symbol].is_list());
+        let repeated = first_characters(grammar, &nullable, lists);
         let is_wordlike = !repeated.intersection(&word_characters()).is_empty() && !repeated.contains(' ' as u32);
         if is_wordlike && !is_restricted && !is_only_a_part && reported.insert(lexical) {
             found.push(
@@ -76,14 +89,14 @@ pub(super) fn unrestricted_sorts(subject: &Subject) -> Vec<Diagnostic> {
     found
 }
 
-/// A keyword before a name: `printx` would read as `print x`.
-pub(super) fn unrestricted_keywords(subject: &Subject) -> Vec<Diagnostic> {
-    let grammar = subject.grammar;
+/// Finds a keyword that has no follow restriction and stands before a name, so that `printx` would read as `print x`.
+pub(super) fn unrestricted_keywords(checked: &CheckedModule) -> Vec<Diagnostic> {
+    let grammar = checked.grammar;
     let nullable = closed_under_productions(grammar, |_| false);
     let letters = word_characters();
     let mut reported = FxHashSet::default();
     let mut found = Vec::new();
-    for (id, item) in subject.own_productions().filter(|(_, item)| item.level == Level::ContextFree) {
+    for (id, item) in checked.own_productions().filter(|(_, item)| item.level == Level::ContextFree) {
         let members: Vec<SymbolId> = grammar[id].members.iter().copied().filter(|member| !member.is_layout()).collect();
         for pair in members.windows(2) {
             let (keyword, next) = (pair[0], pair[1]);
@@ -94,8 +107,7 @@ pub(super) fn unrestricted_keywords(subject: &Subject) -> Vec<Diagnostic> {
             }
             let (_, starts) = edge(grammar, &nullable, next, false);
             let tokens = starts.into_iter().filter(|&symbol| matches!(grammar[symbol], Symbol::Lexical(_)));
-            let first =
-                tokens.fold(CharClass::default(), |all, token| all.union(&edge(grammar, &nullable, token, false).0));
+            let first = first_characters(grammar, &nullable, tokens);
             let glued = first.intersection(&letters);
             if glued.ranges().iter().any(|&(_, high)| high > '9' as u32) && reported.insert(keyword) {
                 let keyword = &grammar[keyword];

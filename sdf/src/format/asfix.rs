@@ -1,19 +1,24 @@
-//! Writes AsFix2ME: every production, with flat lists, and with tokens and layout down to their characters.
+//! Writes AsFix2ME, the parse trees of the original Meta-Environment.
+//!
+//! Such a tree spells out the production at every node, and goes down to single characters. Ours have no nodes inside
+//! tokens or for layout, so those texts are parsed again, one at a time, to get their structure.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::asfix_symbols::{symbol_term, symbols_term};
 use crate::grammar::{Grammar, ProductionId, Role, SymbolId};
 use crate::parser::TokenParsers;
-use crate::syntax::{Associativity, Attribute, CharClass, Symbol, quote};
+use crate::syntax::{Associativity, Attribute, CharClass, Symbol};
 use crate::tree::{Kind, Node, Tree};
 
 pub(super) fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     let grammar = tree.grammar();
     let mut writer = Writer { grammar, out, tokens: TokenParsers::new(grammar), productions: FxHashMap::default() };
-    let (root, whole) = (tree.root(), &tree.text().range);
+    let root = tree.root();
+    let whole = &tree.text().range;
     let readings = if root.kind() == Kind::Ambiguity { root.children() } else { [root][..].into() };
     let is_one_start =
         readings.iter().all(|reading| reading.symbol() == root.symbol() && reading.range() == readings[0].range());
@@ -32,6 +37,7 @@ struct Writer<'a> {
     grammar: &'a Grammar,
     out: &'a mut dyn Write,
     tokens: TokenParsers,
+    /// The ATerm of each production that has been written.
     productions: FxHashMap<ProductionId, String>,
 }
 
@@ -41,19 +47,25 @@ enum Member<'a> {
 }
 
 impl Writer<'_> {
+    /// Writes `items` with commas between them.
     fn each<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
         mut write: impl FnMut(&mut Self, T) -> io::Result<()>,
     ) -> io::Result<()> {
-        items.into_iter().enumerate().try_for_each(|(index, item)| {
-            self.out.write_all(if index == 0 { b"" } else { b"," })?;
-            write(self, item)
-        })
+        for (index, item) in items.into_iter().enumerate() {
+            if index > 0 {
+                self.out.write_all(b",")?;
+            }
+            write(self, item)?;
+        }
+        Ok(())
     }
 
+    /// Writes the `<START>` node: `root`, which covers `range`, and the layout around it in `whole`.
     fn start(&mut self, root: Node, range: Range<usize>, whole: &Range<usize>) -> io::Result<()> {
-        let (text, sort) = (root.tree().source().text(), symbol(&self.grammar[root.symbol()]));
+        let text = root.tree().source().text();
+        let sort = symbol_term(&self.grammar[root.symbol()]);
         write!(self.out, r#"appl(prod([cf(opt(layout)),{sort},cf(opt(layout))],sort("<START>"),no-attrs),"#)?;
         self.members([
             Member::Layout(&text[whole.start..range.start]),
@@ -62,6 +74,7 @@ impl Writer<'_> {
         ])
     }
 
+    /// Writes a list of children, and closes the `appl(` or `amb(` that the caller has opened.
     fn members<'a>(&mut self, members: impl IntoIterator<Item = Member<'a>>) -> io::Result<()> {
         self.out.write_all(b"[")?;
         self.each(members, |writer, member| match member {
@@ -80,15 +93,13 @@ impl Writer<'_> {
                 self.members(node.members().map(Member::Node))
             }
             (Kind::List, _) => {
-                write!(self.out, "appl(list({}),", symbol(sort))?;
+                write!(self.out, "appl(list({}),", symbol_term(sort))?;
                 let has_layout = matches!(sort, Symbol::ContextFree(_) | Symbol::Helper(..)) && !sort.is_lexical();
                 let children = node.children();
-                let gaps = children.iter().enumerate().map(|(index, _)| has_layout && index > 0);
-                self.members(interleave(
-                    node,
-                    gaps.flat_map(|gap| [true, false].into_iter().skip(usize::from(!gap))),
-                    &children,
-                ))
+                let stride = if has_layout { 2 } else { 1 };
+                let member_count = (children.len() * stride).saturating_sub(stride - 1);
+                let is_layout = (0..member_count).map(|index| index % stride == 1);
+                self.members(interleave(node, is_layout, &children))
             }
             (Kind::Application(production), _) => {
                 self.open(production)?;
@@ -116,6 +127,7 @@ impl Writer<'_> {
         write!(self.out, "appl({},", self.productions.entry(id).or_insert_with(|| production(self.grammar, id)))
     }
 
+    /// Writes the inside of a token. One that is ambiguous is written flat.
     fn token(&mut self, sort: SymbolId, text: &str) -> io::Result<()> {
         match self.tokens.structure(sort, text).filter(|tree| !tree.root().is_unsettled()) {
             Some(tree) => self.node(tree.root()),
@@ -123,14 +135,14 @@ impl Writer<'_> {
         }
     }
 
-    /// One production from the characters straight to `sort`.
+    /// Writes `text` with a made-up production from its characters straight to `sort`.
     fn flat(&mut self, sort: &Symbol, text: &str) -> io::Result<()> {
         let class = |c: char| match sort {
             Symbol::CaseInsensitive(_) => CharClass::of([c.to_ascii_lowercase(), c.to_ascii_uppercase()]),
             _ => CharClass::of([c]),
         };
         let classes: Vec<Symbol> = text.chars().map(|c| Symbol::class(class(c))).collect();
-        write!(self.out, "appl(prod({},{},no-attrs),[", symbols(&classes), symbol(sort))?;
+        write!(self.out, "appl(prod({},{},no-attrs),[", symbols_term(&classes), symbol_term(sort))?;
         self.characters(text)?;
         self.out.write_all(b"])")
     }
@@ -155,76 +167,34 @@ impl Writer<'_> {
     }
 }
 
-/// The children of `parent`, with the text between them wherever `is_layout` says.
+/// The members of `parent`: for each flag in `is_layout`, the text before the next child, or else that child.
 fn interleave<'a>(parent: Node<'a>, is_layout: impl Iterator<Item = bool>, children: &[Node<'a>]) -> Vec<Member<'a>> {
     let text = parent.tree().source().text();
-    let (mut rest, mut at) = (children, parent.range().start);
-    let member = |is_layout: bool| match rest.split_first() {
-        Some((&child, later)) if !is_layout => {
-            (rest, at) = (later, child.range().end);
-            Member::Node(child)
+    let mut children = children.iter().copied().peekable();
+    let mut at = parent.range().start;
+    let mut members = Vec::new();
+    for is_layout in is_layout {
+        if !is_layout && let Some(child) = children.next() {
+            members.push(Member::Node(child));
+            at = child.range().end;
+        } else {
+            let end = children.peek().map_or(parent.range().end, |child| child.range().start);
+            members.push(Member::Layout(text.get(at..end).unwrap_or_default()));
+            at = end;
         }
-        next => {
-            let end = next.map_or(parent.range().end, |(child, _)| child.range().start);
-            Member::Layout(text.get(std::mem::replace(&mut at, end)..end).unwrap_or_default())
-        }
-    };
-    is_layout.map(member).collect()
+    }
+    members
 }
 
 fn production(grammar: &Grammar, id: ProductionId) -> String {
-    let attribute = |attribute: &Attribute| match attribute.name().filter(|_| attribute.arguments().is_empty()) {
-        Some(name) if Associativity::named(name).is_some() => format!("assoc({name})"),
-        Some(name @ ("bracket" | "reject" | "prefer" | "avoid")) => name.to_owned(),
+    let attribute = |attribute: &Attribute| match (attribute.name(), attribute.arguments()) {
+        (Some(name), []) if Associativity::named(name).is_some() => format!("assoc({name})"),
+        (Some(name @ ("bracket" | "reject" | "prefer" | "avoid")), []) => name.to_owned(),
         _ => format!("term({attribute})"),
     };
     let attributes: Vec<String> = grammar[id].attributes.iter().map(attribute).collect();
     let attributes =
         if attributes.is_empty() { "no-attrs".to_owned() } else { format!("attrs([{}])", attributes.join(",")) };
     let signature = grammar.signature(id);
-    format!("prod({},{},{attributes})", symbols(&signature.members), symbol(&signature.result))
-}
-
-fn symbols(all: &[Symbol]) -> String {
-    format!("[{}]", all.iter().map(symbol).collect::<Vec<_>>().join(","))
-}
-
-fn symbol(of: &Symbol) -> String {
-    match of {
-        Symbol::Sort(name, parameters) if parameters.is_empty() => format!("sort({})", quote(name, '"')),
-        Symbol::Sort(name, parameters) => format!("parameterized-sort({},{})", quote(name, '"'), symbols(parameters)),
-        Symbol::Literal(text) => format!("lit({})", quote(text, '"')),
-        Symbol::CaseInsensitive(text) => format!("cilit({})", quote(text, '"')),
-        Symbol::Class(class) => {
-            format!("char-class([{}])", class.ranges().iter().map(range).collect::<Vec<_>>().join(","))
-        }
-        Symbol::Optional(inner) => format!("opt({})", symbol(inner)),
-        Symbol::List { element, separator, may_be_empty } => {
-            let star = if *may_be_empty { "-star" } else { "" };
-            match separator {
-                Some(separator) => format!("iter{star}-sep({},{})", symbol(element), symbol(separator)),
-                None => format!("iter{star}({})", symbol(element)),
-            }
-        }
-        Symbol::Sequence(members) if members.is_empty() => "empty".to_owned(),
-        Symbol::Sequence(members) => format!("seq({})", symbols(members)),
-        Symbol::Alternative(left, right) => format!("alt({},{})", symbol(left), symbol(right)),
-        Symbol::Tuple(members) => format!("tuple({},{})", symbol(&members[0]), symbols(&members[1..])),
-        Symbol::Function(arguments, result) => format!("func({},{})", symbols(arguments), symbol(result)),
-        Symbol::Lifted(inner) => format!("lifted({})", symbol(inner)),
-        Symbol::Layout => "layout".to_owned(),
-        Symbol::Start => r#"sort("<START>")"#.to_owned(),
-        Symbol::ContextFree(inner) => format!("cf({})", symbol(inner)),
-        Symbol::Lexical(inner) => format!("lex({})", symbol(inner)),
-        Symbol::Variable(inner) => format!("varsym({})", symbol(inner)),
-        Symbol::Helper(_, of) => symbol(of),
-    }
-}
-
-/// The original's characters end at 255, so that is how "and all above" is written.
-fn range(&(low, high): &(u32, u32)) -> String {
-    match (low, if high == CharClass::TOP && low <= 128 { 255 } else { high }) {
-        (low, high) if low == high => low.to_string(),
-        (low, high) => format!("range({low},{high})"),
-    }
+    format!("prod({},{},{attributes})", symbols_term(&signature.members), symbol_term(&signature.result))
 }

@@ -1,4 +1,5 @@
-//! The abstract syntax tree as an ATerm: no layout, literals, brackets or unnamed injections.
+//! Writes the abstract syntax tree as an ATerm, without layout, literals, brackets or unnamed injections. A node is
+//! named by its `cons` attribute, or else by its production.
 
 use std::io::{self, Write};
 
@@ -32,6 +33,8 @@ fn is_shown(node: Node) -> bool {
     node.kind() != Kind::Literal
 }
 
+/// What to write before and after the children of `node`. Both are empty for a node that is left out in favour of its
+/// only child.
 fn delimiters(node: Node) -> (String, &'static str) {
     let grammar = node.tree().grammar();
     let production = match node.kind() {
@@ -41,6 +44,7 @@ fn delimiters(node: Node) -> (String, &'static str) {
         Kind::Application(production) => production,
     };
     let arity = node.members().filter(|&member| is_shown(member)).count();
+    // No module declares the productions of regular notation, such as `A?`.
     let is_regular = grammar[production].place.is_none();
     let is_identifier = |name: &str| {
         name.starts_with(|c: char| c.is_ascii_alphabetic())

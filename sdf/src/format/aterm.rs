@@ -1,4 +1,7 @@
-//! Reads ATerm text into an arena, without recursion.
+//! Reads ATerm text.
+//!
+//! An AsFix tree is as deep as its text is nested, so the reader keeps its own stack and does not recurse. The terms go
+//! into one vector in prefix order, and refer to the text for their names.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,14 +9,17 @@ use std::sync::Arc;
 use crate::reader::unquote;
 use crate::text::{Diagnostic, Source};
 
+/// One term. Its descendants follow it directly.
 struct Entry {
     /// The name, or the number. Empty for a list.
     head: Range<u32>,
+    /// The offset after its text.
     end: u32,
     /// The index after its last descendant.
     next: u32,
 }
 
+/// All terms of one text. The first is the root.
 pub(super) struct ATerms<'a> {
     source: &'a Arc<Source>,
     entries: Vec<Entry>,
@@ -41,7 +47,8 @@ impl<'a> ATerms<'a> {
         let mut expects_term = true;
         loop {
             at = skip_blanks(at);
-            let (next, closer) = (text.as_bytes().get(at).copied(), open.last().map(|&(_, closer)| closer));
+            let next = text.as_bytes().get(at).copied();
+            let closer = open.last().map(|&(_, closer)| closer);
             match next {
                 None if !expects_term && open.is_empty() => return Ok(ATerms { source, entries }),
                 Some(_) if next == closer => {
@@ -49,15 +56,22 @@ impl<'a> ATerms<'a> {
                     let count = entries.len() as u32;
                     match open.pop() {
                         Some((first, b'}')) => entries.truncate(first),
-                        Some((index, _)) => (entries[index].end, entries[index].next) = (at as u32, count),
+                        Some((index, _)) => {
+                            entries[index].end = at as u32;
+                            entries[index].next = count;
+                        }
                         None => {}
                     }
                     expects_term = false;
                 }
-                Some(b',') if !expects_term && !open.is_empty() => (at, expects_term) = (at + 1, true),
+                Some(b',') if !expects_term && !open.is_empty() => {
+                    at += 1;
+                    expects_term = true;
+                }
                 Some(b'{') if !expects_term => {
                     open.push((entries.len(), b'}'));
-                    (at, expects_term) = (at + 1, true);
+                    at += 1;
+                    expects_term = true;
                 }
                 _ if !expects_term => return Err(fault(at, "a comma or a closing bracket")),
                 _ => {
@@ -75,8 +89,12 @@ impl<'a> ATerms<'a> {
                         _ if end == at => return Err(fault(at, "a term")),
                         _ => None,
                     };
-                    open.extend(closer.map(|closer| (entries.len() - 1, closer)));
-                    (at, expects_term) = (after + usize::from(closer.is_some()), closer.is_some());
+                    at = after;
+                    expects_term = closer.is_some();
+                    if let Some(closer) = closer {
+                        open.push((entries.len() - 1, closer));
+                        at += 1;
+                    }
                 }
             }
         }
@@ -87,17 +105,19 @@ impl<'a> ATerms<'a> {
     }
 }
 
+/// The length of the name, number or quoted string that `text` starts with. 0 if there is none.
 fn head_length(text: &str) -> usize {
     if !text.starts_with('"') {
         return text.find(|c: char| !c.is_ascii_alphanumeric() && !"-_+*.".contains(c)).unwrap_or(text.len());
     }
-    let mut is_escaped = true;
-    let is_end = |c: char| {
-        let was_escaped = std::mem::take(&mut is_escaped);
-        is_escaped = c == '\\' && !was_escaped;
-        c == '"' && !was_escaped
-    };
-    text.find(is_end).map_or(0, |end| end + 1)
+    let mut is_escaped = false;
+    for (at, c) in text.char_indices().skip(1) {
+        if c == '"' && !is_escaped {
+            return at + 1;
+        }
+        is_escaped = c == '\\' && !is_escaped;
+    }
+    0
 }
 
 impl<'a> ATerm<'a> {
@@ -110,6 +130,7 @@ impl<'a> ATerm<'a> {
         &self.terms.source.text()[head.start as usize..head.end as usize]
     }
 
+    /// The text of a quoted name.
     pub fn string(self) -> String {
         unquote(self.name())
     }
@@ -132,5 +153,17 @@ impl<'a> ATerm<'a> {
     pub fn error(self, message: impl Into<String>) -> Diagnostic {
         let head = &self.entry().head;
         Diagnostic::error(message).at(self.terms.source.place(head.start as usize..head.end as usize), "")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arguments_are_found_and_annotations_are_dropped() {
+        let source = Source::new("term", r#"f("a\"b"{note(1)}, [1, g(2)], 3)"#);
+        let terms = ATerms::read(&source).unwrap();
+        assert_eq!(Vec::from_iter(terms.root().parts().into_iter().map(ATerm::text)), [r#""a\"b""#, "[1, g(2)]", "3"]);
     }
 }

@@ -59,17 +59,26 @@ fn lay_out(tree: &Tree) -> Picture {
     for event in walk(tree.root(), true, Node::children) {
         let parent = open.last().map(|&(parent, _)| parent);
         match event {
-            Event::Again { node, .. } => picture.edges.extend(parent.zip(ambiguities.get(&node.id()).copied())),
+            Event::Again { node, .. } => {
+                if let (Some(parent), Some(&shared)) = (parent, ambiguities.get(&node.id())) {
+                    picture.edges.push((parent, shared));
+                }
+            }
             Event::Enter { node, .. } => {
-                let (index, kind) = (picture.shapes.len(), node.kind());
+                let index = picture.shapes.len();
+                let kind = node.kind();
                 picture.shapes.push(Shape {
                     caption: excerpt(&caption(node, &mut names), 60),
                     kind,
                     depth: open.len(),
                     center: 0,
                 });
-                picture.edges.extend(parent.map(|parent| (parent, index)));
-                ambiguities.extend((kind == Kind::Ambiguity).then_some((node.id(), index)));
+                if let Some(parent) = parent {
+                    picture.edges.push((parent, index));
+                }
+                if kind == Kind::Ambiguity {
+                    ambiguities.insert(node.id(), index);
+                }
                 open.push((index, picture.width));
             }
             Event::Leave(_) => {
@@ -90,7 +99,9 @@ pub(super) fn write_dot(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
         let label = shape.caption.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
         writeln!(out, "  n{index} [label=\"{label}\", fillcolor=\"{}\"];", shape.color())?;
     }
-    edges.iter().try_for_each(|(parent, child)| writeln!(out, "  n{parent} -> n{child};"))?;
+    for (parent, child) in edges {
+        writeln!(out, "  n{parent} -> n{child};")?;
+    }
     writeln!(out, "}}")
 }
 
@@ -108,7 +119,10 @@ pub(super) fn write_svg(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, r#"<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>"#)?;
     }
     for shape in &shapes {
-        let (center, top, width, fill) = (shape.center, shape.top(), shape.width(), shape.color());
+        let center = shape.center;
+        let top = shape.top();
+        let width = shape.width();
+        let fill = shape.color();
         let text = shape.caption.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         let text = text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
         write!(

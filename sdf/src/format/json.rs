@@ -1,3 +1,8 @@
+//! Writes a tree as JSON.
+//!
+//! If writing every reading in full would be too large, each ambiguity is written once with an `id`, and as a `ref` to
+//! that afterwards.
+
 use std::io::{self, Write};
 
 use super::walk::{Event, Names, constructor, is_too_large_to_unfold, walk};
@@ -22,7 +27,8 @@ pub(super) fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
                 continue;
             }
         };
-        let (kind, range) = (node.kind(), node.range());
+        let kind = node.kind();
+        let range = node.range();
         match kind {
             Kind::Ambiguity if shares => write!(out, r#"{{"id":{},"amb":["#, node.id().index())?,
             Kind::Ambiguity => out.write_all(br#"{"amb":["#)?,
@@ -33,7 +39,9 @@ pub(super) fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
             field(out, "text", node.text())?;
             write!(out, r#""start":{},"end":{}"#, range.start, range.end)?;
         } else if kind != Kind::Ambiguity {
-            constructor(node).map_or(Ok(()), |name| field(out, "cons", name))?;
+            if let Some(name) = constructor(node) {
+                field(out, "cons", name)?;
+            }
             write!(out, r#""start":{},"end":{},"children":["#, range.start, range.end)?;
         }
     }
@@ -45,11 +53,16 @@ fn children(node: Node<'_>) -> Children<'_> {
     if node.kind() != Kind::List || node.separator().is_none_or(Symbol::is_literal) {
         return node.children();
     }
-    let is_wrapper = |part: &Node| part.continues_list() && part.members().len() == 1;
-    let inner = std::iter::successors(Some(node), |part| {
-        part.members().next().filter(|inner| is_wrapper(part) && inner.kind() == Kind::List)
-    });
-    inner.last().unwrap_or(node).members().collect()
+    // Go down through the pieces that only wrap the elements.
+    let mut part = node;
+    while part.continues_list()
+        && part.members().len() == 1
+        && let Some(inner) = part.members().next()
+        && inner.kind() == Kind::List
+    {
+        part = inner;
+    }
+    part.members().collect()
 }
 
 fn field(out: &mut dyn Write, name: &str, text: &str) -> io::Result<()> {

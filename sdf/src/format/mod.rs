@@ -2,6 +2,7 @@
 
 mod asfix;
 mod asfix_reader;
+mod asfix_symbols;
 mod ast;
 mod aterm;
 mod drawing;
@@ -16,21 +17,26 @@ pub use asfix_reader::read_asfix;
 use crate::text::Diagnostic;
 use crate::tree::Tree;
 
+/// A way to write a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     /// Indented, for people.
     Tree,
+    /// Nested objects with sorts, `cons` names and byte offsets.
     Json,
     /// An ATerm built from `cons` names.
     Ast,
-    /// AsFix2ME as ATerm text.
+    /// AsFix2ME, the parse trees of the original Meta-Environment, as ATerm text.
     AsFix,
+    /// A graph for Graphviz.
     Dot,
+    /// A picture.
     Svg,
 }
 
 impl Format {
-    /// Fails if the format cannot refer back to a shared node and the readings are too many to write out.
+    /// Fails if `tree` is too ambiguous for this format. A format that cannot refer back to a shared node writes it
+    /// once for each reading, which can take exponential space.
     pub fn check(self, tree: &Tree) -> Result<(), Diagnostic> {
         if matches!(self, Format::Ast | Format::AsFix) && walk::is_too_large_to_unfold(tree) {
             return Err(Diagnostic::limit("the text has too many readings to write them all out")

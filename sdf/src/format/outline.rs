@@ -1,4 +1,4 @@
-//! One node a line, indented by depth.
+//! Writes a tree with one node on each line, indented by its depth.
 
 use std::io::{self, Write};
 
@@ -33,6 +33,7 @@ pub(super) fn write(tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
+/// How the outline and the pictures name a node.
 pub(super) fn caption(node: Node, names: &mut Names) -> String {
     match (node.kind(), constructor(node)) {
         (Kind::Literal, _) => quote(node.text(), '"'),

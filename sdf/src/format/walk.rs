@@ -18,7 +18,8 @@ pub(super) enum Event<'a> {
     },
 }
 
-/// The events of `root`. With `shares`, each ambiguity is entered only once.
+/// The events of a depth-first walk from `root`, with the children that `children` gives. With `shares`, each ambiguity
+/// is entered only once.
 pub(super) fn walk<'a>(
     root: Node<'a>,
     shares: bool,
@@ -53,17 +54,20 @@ pub(super) fn is_too_large_to_unfold(tree: &Tree) -> bool {
         if !node.is_unsettled() {
             return node.range().len() + 1;
         }
-        known.get(&node.id()).copied().unwrap_or_else(|| {
-            let sizes = node.children().into_iter().map(|child| crate::deep(|| unfolded_size(child, known)));
-            let size = sizes.fold(1, usize::saturating_add);
-            known.insert(node.id(), size);
-            size
-        })
+        if let Some(&size) = known.get(&node.id()) {
+            return size;
+        }
+        let mut size: usize = 1;
+        for child in node.children() {
+            size = size.saturating_add(crate::deep(|| unfolded_size(child, known)));
+        }
+        known.insert(node.id(), size);
+        size
     }
     unfolded_size(tree.root(), &mut FxHashMap::default()) > 200_000 + 16 * tree.text().range.len()
 }
 
-/// The names of a tree's sorts and productions, each worked out once.
+/// The names of a tree's sorts, each worked out and escaped by `spell` only once.
 pub(super) struct Names {
     sorts: Vec<Option<String>>,
     spell: fn(String) -> String,
@@ -80,6 +84,7 @@ impl Names {
     }
 }
 
+/// The `cons` name of the node's production.
 pub(super) fn constructor(node: Node<'_>) -> Option<&str> {
     let Kind::Application(production) = node.kind() else { return None };
     node.tree().grammar()[production].text_of("cons")
