@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::text::{Diagnostic, Place, Source};
 
+/// An offset in a file. Clone it to look ahead.
 #[derive(Clone)]
 pub(super) struct Cursor<'a> {
     source: &'a Arc<Source>,
@@ -27,7 +28,7 @@ impl<'a> Cursor<'a> {
         self.source.place(start..self.at)
     }
 
-    /// About the character at `offset`.
+    /// An error that points at the character at `offset`.
     pub fn error(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
         let width = self.source.text()[offset..].chars().next().map_or(0, char::len_utf8);
         Diagnostic::error(message).at(self.source.place(offset..offset + width), "")
@@ -42,12 +43,17 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn advance(&mut self) -> Option<char> {
-        self.peek().inspect(|c| self.at += c.len_utf8())
+        let next = self.peek()?;
+        self.at += next.len_utf8();
+        Some(next)
     }
 
+    /// Moves past `text` if that comes next, and tells whether it did.
     pub fn eat(&mut self, text: &str) -> bool {
         let is_there = self.sees(text);
-        self.at += if is_there { text.len() } else { 0 };
+        if is_there {
+            self.at += text.len();
+        }
         is_there
     }
 
@@ -65,7 +71,7 @@ impl<'a> Cursor<'a> {
         self.take_while(|c| c != '\n' && c.is_whitespace());
     }
 
-    /// Skips from `open` to `close`, if the first is here.
+    /// If `open` comes next, moves past it and the next `close` and returns true.
     pub fn skip_enclosed(&mut self, open: &str, close: &str) -> Result<bool, Diagnostic> {
         let start = self.at;
         if !self.eat(open) {
@@ -94,7 +100,7 @@ impl<'a> Cursor<'a> {
         self.since(start)
     }
 
-    /// The character that an escape of C stands for. The backslash has been read.
+    /// Reads an escape of C, after its backslash, and returns the character that it stands for.
     pub fn escape(&mut self) -> Option<char> {
         let (skipped, radix, most) = if self.sees("x") { (1, 16, 2) } else { (0, 8, 3) };
         let digits = &self.rest()[skipped..];
@@ -104,29 +110,38 @@ impl<'a> Cursor<'a> {
             return char::from_u32(code);
         }
         let letter = self.advance()?;
+        // These letters stand for the consecutive codes from 7 on.
         Some("abtnvfr".find(letter).map_or(letter, |index| char::from(7 + index as u8)))
     }
 
     /// The text between the quote that is here and its partner.
     pub fn quoted(&mut self) -> Result<String, Diagnostic> {
-        let (start, mark) = (self.at, self.advance());
+        let start = self.at;
+        let mark = self.advance();
         let mut text = String::new();
         loop {
             match self.advance() {
                 None | Some('\n') => return Err(self.error(start, "this quote is not closed on its line")),
-                Some('\\') => text.extend(self.escape()),
+                Some('\\') => {
+                    if let Some(c) = self.escape() {
+                        text.push(c);
+                    }
+                }
                 next if next == mark => return Ok(text),
                 Some(c) => text.push(c),
             }
         }
     }
 
-    /// Reads a word, a comment, a literal or a sign of code. The quote in Rust's `'a` is a sign.
+    /// Reads one word, comment, literal or other character of C or Rust code. It is empty at the end of the file. A
+    /// quote that opens no literal, as in Rust's `'a`, is read on its own.
     pub fn piece_of_code(&mut self) -> Result<&'a str, Diagnostic> {
         let start = self.at;
         let is_character = self.sees("'\\") || (self.sees("'") && self.rest().chars().nth(2) == Some('\''));
         if is_character || self.sees("\"") {
-            self.at = if self.quoted().is_ok() { self.at } else { start + 1 };
+            if self.quoted().is_err() {
+                self.at = start + 1;
+            }
         } else if !self.skip_comment()? && self.take_while(is_in_word).is_empty() {
             self.advance();
         }
@@ -135,7 +150,8 @@ impl<'a> Cursor<'a> {
 
     /// Skips the code between the brace that is here and its partner.
     pub fn skip_braces(&mut self) -> Result<(), Diagnostic> {
-        let (start, mut depth) = (self.at, 0);
+        let start = self.at;
+        let mut depth = 0;
         loop {
             match self.piece_of_code()? {
                 "" => return Err(self.error(start, "this { has no }")),

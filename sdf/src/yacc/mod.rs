@@ -1,4 +1,9 @@
-//! Turns a Yacc grammar and its lexer into SDF modules.
+//! Turns a Yacc grammar and its lexer into SDF modules. It needs the Cargo feature `yacc`.
+//!
+//! Yacc and Lex settle every choice by the order of their work: a conflict by precedence or by shifting, and a token by
+//! the longest match and then by the first rule. SDF has no such order, so the same choices have to be declared. The
+//! importer builds the LR tables and the lexer's automaton, looks at what they choose, and writes the priorities,
+//! follow restrictions and rejects that have the same effect. What it cannot express becomes a warning.
 //!
 //! ```
 //! use meta_env_sdf::text::Source;
@@ -12,6 +17,7 @@
 //! ```
 
 mod cursor;
+mod grammar;
 mod lex;
 mod names;
 mod parser;
@@ -24,9 +30,10 @@ pub use verify::Verifier;
 
 use crate::syntax::Symbol;
 use crate::text::{Diagnostic, Diagnostics, Source};
+use grammar::Tables;
 use lex::{Lexer, Lexical, Lexicon};
 use names::{Names, camel_case};
-use parser::{ContextFree, Resolution, Shapes, Tables};
+use parser::{ContextFree, Resolution, Shapes};
 
 /// The modules for a grammar, and what is needed to compare them with it.
 pub struct Import {
@@ -40,10 +47,13 @@ pub struct Import {
 }
 
 impl Import {
-    /// The modules are named after `language`.
+    /// Imports `grammar`, a file of Yacc, Bison or grmtools, into modules that are named after `language`.
+    ///
+    /// `lexer_file` is a file of Lex, flex or lrlex. Without one, the spelling of each token is guessed from its name.
     pub fn new(language: &str, grammar: &Arc<Source>, lexer_file: Option<&Arc<Source>>) -> Result<Import, Diagnostics> {
-        let (mut warnings, mut names) = (Vec::new(), Names::default());
-        let yacc = parser::read(grammar, &mut warnings)?;
+        let mut warnings = Vec::new();
+        let mut names = Names::default();
+        let yacc = grammar::read(grammar, &mut warnings)?;
         let tables = Tables::new(&yacc)?;
         let lexer = Lexer::new(lexer_file, &yacc, &mut warnings)?;
         let token_file = lexer_file.unwrap_or(grammar);
@@ -60,7 +70,8 @@ impl Import {
                 source.name().rsplit(['/', '\\', '\n']).next().unwrap_or_default()
             )
         };
-        let (top, below) = (camel_case(language), camel_case(language) + "Lexical");
+        let top = camel_case(language);
+        let below = format!("{top}Lexical");
         let syntax = syntax.into_module(&comment("syntax", grammar), &top, Some(&below));
         let lexical = lexical.into_module(&comment("tokens and layout", token_file), &below, None);
         warnings.sort_by_key(|warning| {
@@ -78,9 +89,5 @@ impl Import {
     /// What could not be carried over, or had to be guessed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
-    }
-
-    pub fn verifier(&self) -> Result<Verifier<'_>, Diagnostics> {
-        Verifier::new(self)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::lex::Lookaheads;
+use crate::syntax::Lookahead;
 
 /// What a module exports.
 #[derive(Default)]
@@ -17,7 +17,7 @@ impl Sections {
         }
     }
 
-    /// Adds a section, unless it is empty.
+    /// Adds a section with `between` between its items, unless it is empty.
     pub fn add(&mut self, heading: &str, items: impl IntoIterator<Item = String>, between: &str) {
         let text = Vec::from_iter(items).join(between);
         if !text.is_empty() {
@@ -26,7 +26,7 @@ impl Sections {
         }
     }
 
-    /// About the next section.
+    /// Adds a comment on the section that follows.
     pub fn comment(&mut self, text: &str) {
         self.0 += &format!("  %% {text}\n");
     }
@@ -41,7 +41,8 @@ pub(super) fn spaced(items: impl IntoIterator<Item: Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(" ")
 }
 
-pub(super) fn restriction(symbols: impl IntoIterator<Item: Display>, lookaheads: &Lookaheads) -> String {
+/// The declaration `symbols -/- lookaheads`.
+pub(super) fn restriction(symbols: impl IntoIterator<Item: Display>, lookaheads: &[Lookahead]) -> String {
     let rows = lookaheads.iter().map(|row| row.iter().map(ToString::to_string).collect::<Vec<_>>().join("."));
     format!("{} -/- {}", spaced(symbols), rows.collect::<Vec<_>>().join(" | "))
 }

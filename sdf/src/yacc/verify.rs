@@ -1,7 +1,8 @@
-//! Compares the tree that lrpar gives a text with the one that the new modules give it.
+//! Checks an import by comparing the tree that lrpar gives a sample with the one that the new modules give it.
 //!
-//! Each tree is listed: its tokens, and then its nodes from the leaves up. Lists and options are left out, because
-//! only one of the trees nests them.
+//! The two trees have different types and shapes. So each is flattened into a list of phrases, its tokens first and
+//! then its nodes from the leaves up, and the lists are compared. Lists and options are left out, because the modules
+//! write them with regular notation and the Yacc grammar with rules.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -36,18 +37,25 @@ struct Phrase {
     range: Option<Range<usize>>,
 }
 
-/// The number of a subtree's tokens, and their text.
+/// The number of tokens in a subtree, and the range that they cover.
 type Extent = (usize, Option<Range<usize>>);
 
+impl Import {
+    /// Builds a parser from the new modules, to compare it with the Yacc grammar on samples.
+    pub fn verifier(&self) -> Result<Verifier<'_>, Diagnostics> {
+        Verifier::new(self)
+    }
+}
+
 impl<'a> Verifier<'a> {
-    pub(super) fn new(import: &'a Import) -> Result<Verifier<'a>, Diagnostics> {
+    fn new(import: &'a Import) -> Result<Verifier<'a>, Diagnostics> {
         let texts = import.modules.each_ref().map(|(name, text)| (name.as_str(), text.as_str()));
         let modules = Modules::named(texts[0].0, &texts[..])?;
         let grammar = GrammarBuilder::of(&modules, modules.top(), Scope::Visible)?.finish()?;
         Ok(Verifier { import, scanner: Scanner::new(&import.lexer)?, parser: Parser::new(&grammar, grammar.starts()) })
     }
 
-    /// Fails at the first difference, and for a sample that the Yacc grammar does not take.
+    /// Parses `sample` in both ways. Fails at the first difference between the trees, and if either way refuses it.
     pub fn verify(&mut self, sample: &Arc<Source>) -> Result<(), Diagnostic> {
         let tree = self.parser.parse(&sample.whole()).map_err(|mut errors| errors.0.remove(0));
         let expected = self.by_lrpar(sample).map_err(|error| match tree {
@@ -56,7 +64,8 @@ impl<'a> Verifier<'a> {
         })?;
         let tree = tree.and_then(|tree| tree.unambiguous());
         let tree = tree.map_err(|error| error.note("that is in the new modules: the Yacc grammar gives one tree"))?;
-        let (mut found, mut nodes) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut nodes = Vec::new();
         self.list(tree.root(), &mut found, &mut nodes);
         found.append(&mut nodes);
         let differs = |&at: &usize| expected.get(at) != found.get(at);
@@ -79,16 +88,20 @@ impl<'a> Verifier<'a> {
 
     /// The sort of a nonterminal whose nodes are in both trees.
     fn compared_sort(&self, sort: usize) -> Option<&Symbol> {
-        self.import.shapes.sorts[sort].as_ref().filter(|_| !self.import.shapes.has_shape(sort))
+        if self.import.shapes.has_shape(sort) { None } else { self.import.shapes.sorts[sort].as_ref() }
     }
 
+    /// The phrases of `sample` according to the original lexer and grammar.
     fn by_lrpar(&self, sample: &Arc<Source>) -> Result<Vec<Phrase>, Diagnostic> {
         let tables = &self.import.tables;
         let refuse = |range: Range<usize>, message: &str| Diagnostic::error(message).at(sample.place(range), "");
-        let (mut tokens, mut phrases) = (Vec::new(), Vec::new());
+        let mut tokens = Vec::new();
+        let mut phrases = Vec::new();
         for (token, range) in self.scanner.tokens(sample)? {
             record(&mut phrases, self.import.tokens[token].as_ref(), (1, Some(range.clone())));
-            tokens.extend(tables.index_of(token).map(|index| (index, range)));
+            if let Some(index) = tables.index_of(token) {
+                tokens.push((index, range));
+            }
         }
         if let Some(count) = tables.loops_after(tokens.iter().map(|&(index, _)| index)) {
             let range = tokens.get(count).or(tokens.last()).map_or(0..0, |(_, range)| range.clone());
@@ -117,6 +130,7 @@ impl<'a> Verifier<'a> {
         }
     }
 
+    /// Adds the phrases of `node`, which the new modules gave, to `tokens` and `nodes`.
     fn list(&self, node: Node, tokens: &mut Vec<Phrase>, nodes: &mut Vec<Phrase>) -> Extent {
         let symbol = node.tree().grammar()[node.symbol()].bare();
         if matches!(node.kind(), Kind::Literal | Kind::Token) {
@@ -130,7 +144,9 @@ impl<'a> Verifier<'a> {
 }
 
 fn record(phrases: &mut Vec<Phrase>, symbol: Option<&Symbol>, (tokens, range): Extent) -> Extent {
-    phrases.extend(symbol.map(|symbol| Phrase { symbol: symbol.clone(), tokens, range: range.clone() }));
+    if let Some(symbol) = symbol {
+        phrases.push(Phrase { symbol: symbol.clone(), tokens, range: range.clone() });
+    }
     (tokens, range)
 }
 

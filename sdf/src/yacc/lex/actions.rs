@@ -1,22 +1,27 @@
-//! Tells what the C code of a flex rule does, from the words in it.
+//! Guesses what the C code of a flex rule does.
+//!
+//! The code is not parsed. It is split into words and signs, which are searched for the usual idioms: `return TOKEN`,
+//! `return yytext[0]`, `BEGIN(CONDITION)`, a counter for nested comments, and calls that report an error. Where the
+//! guess is in doubt, there is a warning.
 
 use std::sync::Arc;
 
 use super::automaton::Automaton;
+use super::lexer::{Effect, INITIAL, Lexer, Rule, Switch};
 use super::pattern::Pattern;
-use super::{INITIAL, Lexer, Outcome, Rule, Switch};
 
 use crate::text::{Diagnostic, Source, enumerate};
 use crate::yacc::cursor::Cursor;
-use crate::yacc::parser::Yacc;
+use crate::yacc::grammar::Yacc;
 
-/// What takes text, or gives it back, behind the patterns' back.
-const MEDDLERS: [&str; 6] = ["input", "yyinput", "unput", "yyless", "REJECT", "yymore"];
+/// The functions and macros by which an action reads more text or gives some back, which no pattern shows.
+const INPUT_FUNCTIONS: [&str; 6] = ["input", "yyinput", "unput", "yyless", "REJECT", "yymore"];
 
 /// A word, a literal or a sign.
 #[derive(Clone)]
 struct Piece<'a> {
     text: &'a str,
+    /// The value of a character literal.
     character: Option<String>,
 }
 
@@ -40,7 +45,7 @@ impl<'a> Actions<'a> {
         Actions { yacc, user_code: pieces(cursor, source.text().len()) }
     }
 
-    /// Adds `rules`, which share the action between `action` and `end`.
+    /// Adds `rules` to `lexer`, with the effect of the action that they share. Its code runs from `action` to `end`.
     pub fn add(
         &self,
         rules: Vec<Rule>,
@@ -67,14 +72,15 @@ impl<'a> Actions<'a> {
             let mut warn = |message: String| warnings.push(Diagnostic::warning(message).at(place.clone(), ""));
             rule.switch = counted_switch(&code, &rule, lexer).or(switch);
             let reads_on = returned.is_empty() && switch.is_none() && has("(") && rule.conditions.is_empty();
-            if let Some(comment) = rule.pattern.whole_comment().filter(|_| reads_on) {
+            if reads_on && let Some(comment) = rule.pattern.whole_comment() {
                 warn("this action is taken to skip the rest of a comment, as in C".to_owned());
                 lexer.rules.push(Rule { pattern: comment, ..rule });
                 continue;
             }
-            let meddler = MEDDLERS.iter().find(|word| has(word) && (**word != "yymore" || lexer.conditions.len() == 1));
-            if let Some(meddler) = meddler {
-                warn(format!("what this action does with {meddler} is not carried over"));
+            let function =
+                INPUT_FUNCTIONS.iter().find(|word| has(word) && (**word != "yymore" || lexer.conditions.len() == 1));
+            if let Some(function) = function {
+                warn(format!("what this action does with {function} is not carried over"));
             }
             if let [others @ .., last] = &returned[..]
                 && !others.is_empty()
@@ -84,17 +90,17 @@ impl<'a> Actions<'a> {
                 warn(format!("this rule is taken to give {last}, though its action can also return {others}"));
             }
             match returned.last() {
-                Some(&Returned::Token(token)) => rule.outcome = Outcome::Token(token),
+                Some(&Returned::Token(token)) => rule.effect = Effect::Token(token),
                 Some(Returned::FirstCharacter) => {
                     lexer.rules.extend(self.by_character(&rule)?);
-                    rule.outcome = Outcome::Invalid;
+                    rule.effect = Effect::Invalid;
                 }
                 None if has("return") && has("(") && !code.iter().any(is_error) => {
                     warn("this rule is taken for an error: it returns no token of the grammar".to_owned());
-                    rule.outcome = Outcome::Invalid;
+                    rule.effect = Effect::Invalid;
                 }
-                // A condition can be entered in spite of a complaint.
-                None if is_invalid && switch.is_none_or(|switch| !switch.enters()) => rule.outcome = Outcome::Invalid,
+                // An action that enters a start condition goes on, even if it also reports an error.
+                None if is_invalid && switch.is_none_or(|switch| !switch.enters()) => rule.effect = Effect::Invalid,
                 None => {}
             }
             lexer.rules.push(rule);
@@ -106,25 +112,31 @@ impl<'a> Actions<'a> {
         if let Returned::Token(token) = returned { self.yacc.tokens[token].title() } else { "yytext[0]".to_owned() }
     }
 
-    /// In order, each once. A macro such as `RETURN(IF)` counts if there is no `return`.
+    /// What `code` can return, each once, in the order of the last mention. If there is no `return`, a macro such as
+    /// `RETURN(IF)` counts as one.
     fn returned(&self, code: &[Piece]) -> Vec<Returned> {
         let has_return = code.iter().any(|piece| piece.text == "return");
         let is_macro = |call: &[Piece]| {
             let name = call[0].text;
-            let is_shouted = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
-            is_shouted && name != "BEGIN" && call.get(1).is_some_and(|next| next.text == "(")
+            let is_upper_case = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
+            is_upper_case && name != "BEGIN" && call.get(1).is_some_and(|next| next.text == "(")
         };
         let mut found = Vec::new();
-        for at in
-            (0..code.len()).filter(|&at| if has_return { code[at].text == "return" } else { is_macro(&code[at..]) })
-        {
+        for at in 0..code.len() {
+            let returns = if has_return { code[at].text == "return" } else { is_macro(&code[at..]) };
+            if !returns {
+                continue;
+            }
             let value = code[at + 1..].split(|piece| piece.text == ";").next().unwrap_or_default();
             let mut values: Vec<Returned> = value.iter().filter_map(|piece| self.token(piece)).collect();
             let text: String = value.iter().map(|piece| piece.text).collect();
             if values.is_empty() && (text.contains("yytext[0]") || text.contains("*yytext")) {
                 values.push(Returned::FirstCharacter);
             }
-            values.truncate(if text.contains('?') { usize::MAX } else { 1 });
+            // Only a conditional expression can have more than one value.
+            if !text.contains('?') {
+                values.truncate(1);
+            }
             for value in values {
                 found.retain(|&earlier| earlier != value);
                 found.push(value);
@@ -133,19 +145,20 @@ impl<'a> Actions<'a> {
         found
     }
 
-    /// For `return classify();`.
+    /// For an action such as `return classify();`, what that function in the file's last section can return.
     fn returned_by_calls(&self, code: &[Piece]) -> Vec<Returned> {
         let value = code.iter().skip_while(|piece| piece.text != "return").skip(1);
         let name = value.map(|piece| piece.text).find(|&text| text != "(");
         let mut depth = 0;
-        let mut deepen = |piece: &Piece| {
+        let mut depths = Vec::new();
+        for piece in &self.user_code {
             depth += i32::from(piece.text == "{") - i32::from(piece.text == "}");
-            depth
-        };
-        let depths: Vec<i32> = self.user_code.iter().map(&mut deepen).collect();
-        let head = (0..depths.len()).rfind(|&at| depths[at] == 0 && Some(self.user_code[at].text) == name);
-        let body = head.into_iter().flat_map(|head| head..depths.len()).skip_while(|&at| depths[at] == 0);
-        self.returned(&Vec::from_iter(body.take_while(|&at| depths[at] > 0).map(|at| self.user_code[at].clone())))
+            depths.push(depth);
+        }
+        let is_head = |&at: &usize| depths[at] == 0 && Some(self.user_code[at].text) == name;
+        let Some(head) = (0..depths.len()).rfind(is_head) else { return Vec::new() };
+        let body = (head..depths.len()).skip_while(|&at| depths[at] == 0).take_while(|&at| depths[at] > 0);
+        self.returned(&Vec::from_iter(body.map(|at| self.user_code[at].clone())))
     }
 
     fn token(&self, piece: &Piece) -> Option<Returned> {
@@ -158,7 +171,7 @@ impl<'a> Actions<'a> {
         token.map(Returned::Token)
     }
 
-    /// A rule for each character that `rule` matches and that is a token.
+    /// For `return yytext[0]`: a rule for each character that `rule` matches and that is a token.
     fn by_character(&self, rule: &Rule) -> Result<Vec<Rule>, Diagnostic> {
         let automaton = Automaton::of(&rule.pattern, &rule.place)?;
         let for_token = |token: usize| {
@@ -166,7 +179,8 @@ impl<'a> Actions<'a> {
             let text = own.quoted.as_ref().filter(|text| text.chars().count() == 1)?;
             let is_its_run = rule.pattern == Pattern::text(text).plus();
             let pattern = if is_its_run { rule.pattern.clone() } else { Pattern::text(text) };
-            automaton.matches(text).next().map(|_| Rule { pattern, outcome: Outcome::Token(token), ..rule.clone() })
+            automaton.matches(text).next()?;
+            Some(Rule { pattern, effect: Effect::Token(token), ..rule.clone() })
         };
         Ok((0..self.yacc.tokens.len()).filter_map(for_token).collect())
     }
@@ -178,18 +192,19 @@ impl Switch {
     }
 }
 
-/// Without layout and comments.
+/// Splits the code from `cursor` to `end` into pieces, without layout and comments.
 fn pieces(mut cursor: Cursor, end: usize) -> Vec<Piece> {
     let mut found = Vec::new();
     while cursor.skip_layout().is_ok() && cursor.at < end {
-        let character = cursor.sees("'").then(|| cursor.clone().quoted().ok()).flatten();
+        let character = if cursor.sees("'") { cursor.clone().quoted().ok() } else { None };
         let Ok(text) = cursor.piece_of_code() else { break };
         found.push(Piece { text, character });
     }
     found
 }
 
-/// The last one. `BEGIN` of anything but a condition's name goes back to where the lexer came from.
+/// The last change of start condition in `code`. A `BEGIN` of anything but a condition's name is taken to restore a
+/// saved condition.
 fn switch(code: &[Piece], lexer: &Lexer) -> Option<Switch> {
     (0..code.len()).rev().find_map(|at| {
         let target = || lexer.condition(code[at + 1..].iter().find(|piece| piece.text != "(")?.text);
@@ -202,7 +217,8 @@ fn switch(code: &[Piece], lexer: &Lexer) -> Option<Switch> {
     })
 }
 
-/// A counter of open comments stands for a stack of conditions.
+/// Recognizes nested comments that are handled with a counter: incrementing it is a push, and leaving under an `if` is
+/// a pop.
 fn counted_switch(code: &[Piece], rule: &Rule, lexer: &Lexer) -> Option<Switch> {
     let text: String = code.iter().map(|piece| piece.text).collect();
     let [condition] = rule.conditions[..] else { return None };

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
+use super::lexer::{Effect, Lexer, Rule};
 use super::pattern::Pattern;
-use super::regex::Regex;
-use super::{Lexer, Outcome, Rule};
+use super::regex::PatternReader;
 use crate::text::{Diagnostic, Source};
 use crate::yacc::cursor::Cursor;
-use crate::yacc::parser::Yacc;
+use crate::yacc::grammar::Yacc;
 
+/// Adds the start conditions and the rules of `source` to `lexer`.
 pub(super) fn read(
     source: &Arc<Source>,
     yacc: &Yacc,
@@ -21,8 +22,9 @@ pub(super) fn read(
     let mut cursor = Cursor::new(source);
     let mut definitions = FxHashMap::default();
     let ignores_case = declarations(&mut cursor, &mut definitions, lexer)?;
-    let regex = Regex::new(&definitions, ignores_case);
+    let reader = PatternReader::new(&definitions, ignores_case);
     let actions = Actions::new(source, yacc);
+    // The start conditions of each `<A,B>{` that is open.
     let mut scopes: Vec<Vec<usize>> = Vec::new();
     // The rules whose action is `|`.
     let mut waiting: Vec<Rule> = Vec::new();
@@ -50,7 +52,7 @@ pub(super) fn read(
             }
         }
         if !cursor.eat("<<EOF>>") {
-            waiting.push(Rule { conditions, ..head(&mut cursor, regex)? });
+            waiting.push(Rule { conditions, ..head(&mut cursor, reader)? });
         }
         cursor.skip_blanks();
         let action = cursor.clone();
@@ -65,7 +67,7 @@ pub(super) fn read(
     }
 }
 
-/// Gives whether letter case is to be ignored.
+/// Reads the section before the rules, and returns whether letter case is to be ignored.
 fn declarations<'a>(
     cursor: &mut Cursor<'a>,
     definitions: &mut FxHashMap<&'a str, Cursor<'a>>,
@@ -102,6 +104,7 @@ fn declarations<'a>(
     Ok(ignores_case)
 }
 
+/// Moves past a `{` that opens a group of rules, if one comes next. A `{` that starts a pattern is left.
 fn opens_scope(cursor: &mut Cursor) -> Result<bool, Diagnostic> {
     let mut ahead = cursor.clone();
     ahead.skip_layout()?;
@@ -112,19 +115,19 @@ fn opens_scope(cursor: &mut Cursor) -> Result<bool, Diagnostic> {
     Ok(opens)
 }
 
-/// A rule up to its action.
-fn head(cursor: &mut Cursor, regex: Regex) -> Result<Rule, Diagnostic> {
+/// Reads a rule up to its action.
+fn head(cursor: &mut Cursor, reader: PatternReader) -> Result<Rule, Diagnostic> {
     let start = cursor.at;
     let starts_line = cursor.eat("^");
-    let pattern = regex.choice(cursor)?;
-    let mut trailing_context = if cursor.eat("/") { Some(regex.choice(cursor)?) } else { None };
+    let pattern = reader.choice(cursor)?;
+    let mut trailing_context = if cursor.eat("/") { Some(reader.choice(cursor)?) } else { None };
     if cursor.eat("$") {
-        trailing_context = Some(Pattern::sequence(trailing_context.into_iter().chain([Pattern::text("\n")])));
+        trailing_context = Some(Pattern::sequence([trailing_context.unwrap_or(Pattern::EMPTY), Pattern::text("\n")]));
     }
     if cursor.at == start || cursor.peek().is_some_and(|c| !c.is_whitespace()) {
         return Err(cursor.error(cursor.at, "expected a pattern, and a blank after it"));
     }
-    Ok(Rule { starts_line, trailing_context, ..Rule::new(pattern, Outcome::Skip, cursor.place(start)) })
+    Ok(Rule { starts_line, trailing_context, ..Rule::new(pattern, Effect::Skip, cursor.place(start)) })
 }
 
 /// Skips to the first line end outside braces and comments.

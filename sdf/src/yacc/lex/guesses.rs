@@ -1,16 +1,19 @@
-//! Spellings for the tokens that no lexer describes.
+//! Makes up spellings for the tokens that no lexer describes.
+//!
+//! A token's name usually tells: `PLUS` is `+`, `WHILE` is `while`, and `IDENTIFIER` is a name as in C. A spelling that
+//! the user should check is a *placeholder*, and gets a warning and a comment in the module.
 
+use super::lexer::{Effect, Lexer, Rule};
 use super::pattern::Pattern;
-use super::{Lexer, Outcome, Rule};
 use crate::syntax::CharClass;
 use crate::text::Diagnostic;
-use crate::yacc::parser::{Token, Yacc};
+use crate::yacc::grammar::{Token, Yacc};
 
 const PREFIXES: [&str; 7] = ["t_", "tk_", "tok_", "token_", "k_", "kw_", "key_"];
 const NAMES: &str = "id ident identifier name variable symbol word";
 const NUMBERS: &str = "num number integer constant int_literal integer_literal int_const";
 const STRINGS: &str = "str string string_literal string_const";
-/// Keywords, unless they carry a value.
+/// These names and the next stand for keywords, unless their token carries a value.
 const NAMES_WITH_VALUES: &str = "var";
 const NUMBERS_WITH_VALUES: &str = "int float real double literal";
 /// Each sign, with its usual names.
@@ -41,7 +44,8 @@ const SIGNS: [(&str, &str); 24] = [
     ("\n", "nl eol newline"),
 ];
 
-/// The rules of a lexer for a grammar that comes without one.
+/// Makes up the rules for a grammar that has no lexer. Keywords and signs come before names and numbers, so that they
+/// win.
 pub(super) fn invent(yacc: &Yacc, lexer: &mut Lexer) {
     let used = yacc.used_tokens();
     let mut placeholders: Vec<Rule> = Vec::new();
@@ -53,29 +57,36 @@ pub(super) fn invent(yacc: &Yacc, lexer: &mut Lexer) {
             Some(pattern) => (&mut placeholders, Some(pattern)),
             None => (&mut lexer.rules, spelling(token).map(|text| Pattern::text(&text))),
         };
-        let pattern = pattern.filter(|pattern| rules.iter().all(|rule| rule.pattern != *pattern));
-        rules.extend(pattern.map(|pattern| Rule::new(pattern, Outcome::Token(index), token.place.clone())));
+        if let Some(pattern) = pattern
+            && rules.iter().all(|rule| rule.pattern != pattern)
+        {
+            rules.push(Rule::new(pattern, Effect::Token(index), token.place.clone()));
+        }
     }
-    let tokens =
-        placeholders.iter().filter_map(|rule| if let Outcome::Token(own) = rule.outcome { Some(own) } else { None });
-    lexer.placeholders.extend(tokens);
+    for rule in &placeholders {
+        if let Effect::Token(token) = rule.effect {
+            lexer.placeholders.push(token);
+        }
+    }
     lexer.rules.extend(placeholders);
     let blank = Pattern::Class(CharClass::of(" \t\n\r".chars()));
-    lexer.rules.push(Rule::new(blank, Outcome::Skip, yacc.sorts[yacc.start].place.clone()));
+    lexer.rules.push(Rule::new(blank, Effect::Skip, yacc.sorts[yacc.start].place.clone()));
 }
 
 /// Adds a rule for each token that has none, and warns of the placeholders.
 pub(super) fn complete(yacc: &Yacc, lexer: &mut Lexer, warnings: &mut Vec<Diagnostic>) {
     for index in yacc.used_tokens() {
-        let (token, title) = (&yacc.tokens[index], yacc.tokens[index].title());
+        let token = &yacc.tokens[index];
+        let title = token.title();
         let mut warn = |message: String| warnings.push(Diagnostic::warning(message).at(token.place.clone(), ""));
-        let rule = |text: &str| Rule::new(Pattern::text(text), Outcome::Token(index), token.place.clone());
+        let rule = |text: &str| Rule::new(Pattern::text(text), Effect::Token(index), token.place.clone());
         if lexer.placeholders.contains(&index) {
             warn(format!("{title} has a placeholder, with a spelling that is usual for its name"));
-        } else if lexer.rules.iter().any(|rule| rule.outcome == Outcome::Token(index)) {
+        } else if lexer.rules.iter().any(|rule| rule.effect == Effect::Token(index)) {
+            continue;
         } else if let (None, Some(text)) = (&token.name, &token.quoted) {
             warn(format!("no rule of the lexer gives {title}, so it is taken as written"));
-            let before_errors = lexer.rules.iter().position(|rule| rule.outcome == Outcome::Invalid);
+            let before_errors = lexer.rules.iter().position(|rule| rule.effect == Effect::Invalid);
             lexer.rules.insert(before_errors.unwrap_or(lexer.rules.len()), rule(text));
         } else {
             warn(format!("{title} has a placeholder, and is spelt `{title}`"));
@@ -95,8 +106,12 @@ fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known == word)
 }
 
+/// The pattern of a name, a number or a string, if the token's name or alias says that it is one.
 fn usual_class(token: &Token) -> Option<Pattern> {
-    let words: Vec<String> = stem(token).into_iter().chain(token.name.as_ref().and(token.quoted.clone())).collect();
+    let mut words = vec![stem(token)?];
+    if let Some(alias) = &token.quoted {
+        words.push(alias.clone());
+    }
     let is = |always: &str, with_value: &str| {
         words.iter().any(|word| is_among(word, always) || (token.has_value && is_among(word, with_value)))
     };
@@ -115,7 +130,8 @@ fn usual_class(token: &Token) -> Option<Pattern> {
     Some(Pattern::sequence(parts))
 }
 
-/// An alias is the token's text, unless it describes it, as "function" does for a token with a value.
+/// The fixed text of a token: its alias, the sign that its name stands for, or its name as a keyword. An alias that
+/// only describes the token, such as "end of file", does not count.
 fn spelling(token: &Token) -> Option<String> {
     let stem = stem(token);
     let sign = SIGNS.iter().find(|(_, names)| stem.as_ref().is_some_and(|stem| is_among(stem, names)));

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::automaton::Automaton;
+use super::lexer::{Effect, Lexer, Rule, Switch};
 use super::pattern::Pattern;
-use super::{Lexer, Outcome, Rule, Switch};
 use crate::syntax::CharClass;
 use crate::text::{Diagnostic, Place, Source};
 use crate::yacc::cursor::Cursor;
-use crate::yacc::parser::Yacc;
+use crate::yacc::grammar::Yacc;
 
-/// Whether most rules end as they do in such a file.
+/// Whether `text` is for lrlex and not for flex: it says so, or most of its rules end in a quoted name or a `;`.
 pub(super) fn is_its_format(text: &str) -> bool {
     let lines = text.lines().skip_while(|line| !line.starts_with("%%")).skip(1).filter(|line| !is_blank(line));
     let names: Vec<Option<&str>> = lines.map(|line| Some(ending(line.trim_end())?.2)).collect();
@@ -24,19 +24,25 @@ fn is_blank(line: &str) -> bool {
     line.trim().is_empty() || line.starts_with("//") && ending(line.trim_end()).is_none()
 }
 
-/// What stands before the line's last word, and the change of condition and the token's name in that word.
+/// Splits a rule such as `[a-z]+ <+STRING>"NAME"` into what stands before its last word, the change of start condition,
+/// and the token's name, which is empty for `;`. `None` if the line does not end like that.
 fn ending(line: &str) -> Option<(&str, Option<&str>, &str)> {
     let (before, word) = line.rsplit_once([' ', '\t'])?;
-    let (switch, word) = word
-        .strip_prefix('<')
-        .and_then(|rest| rest.split_once('>'))
-        .map_or((None, word), |(to, rest)| (Some(to), rest));
-    let unquoted = ['"', '\''].into_iter().find_map(|mark| word.strip_prefix(mark)?.strip_suffix(mark));
-    let kept = before.trim_end().len()
-        + usize::from(before.trim_end().ends_with('\\') && !before.trim_end().ends_with("\\\\"));
-    Some((before.get(..kept).unwrap_or(before), switch, unquoted.or((word == ";").then_some(""))?))
+    let (switch, word) = match word.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
+        Some((target, rest)) => (Some(target), rest),
+        None => (None, word),
+    };
+    let name = match word {
+        ";" => "",
+        _ => ['"', '\''].into_iter().find_map(|mark| word.strip_prefix(mark)?.strip_suffix(mark))?,
+    };
+    // A blank after a single backslash belongs to the pattern.
+    let trimmed = before.trim_end();
+    let kept = trimmed.len() + usize::from(trimmed.ends_with('\\') && !trimmed.ends_with("\\\\"));
+    Some((before.get(..kept).unwrap_or(before), switch, name))
 }
 
+/// Adds the start conditions and the rules of `source` to `lexer`.
 pub(super) fn read(source: &Arc<Source>, yacc: &Yacc, lexer: &mut Lexer) -> Result<(), Diagnostic> {
     let mut cursor = Cursor::new(source);
     while cursor.peek().is_some() && !cursor.eat("%%") {
@@ -53,7 +59,8 @@ pub(super) fn read(source: &Arc<Source>, yacc: &Yacc, lexer: &mut Lexer) -> Resu
     syntax.octal(true).multi_line(true).nest_limit(64);
     syntax.case_insensitive(flag("case_insensitive", false)).dot_matches_new_line(flag("dot_matches_new_line", true));
     while cursor.advance().is_some() && !cursor.sees("%%") {
-        let (start, line) = (cursor.at, cursor.rest_of_line());
+        let start = cursor.at;
+        let line = cursor.rest_of_line();
         if !is_blank(line) {
             let rule = rule(line.trim_end(), cursor.place(start), &syntax, yacc, lexer)?;
             lexer.rules.push(rule);
@@ -89,18 +96,19 @@ fn rule(
     let hir = syntax.build().parse(&regex).map_err(|fault| {
         error(format!("this pattern is wrong: {}", fault.to_string().rsplit("error: ").next().unwrap_or_default()))
     })?;
-    let outcome = match yacc.named_token(name).or_else(|| yacc.quoted_token(name)) {
-        Some(token) => Outcome::Token(token),
-        None if name.is_empty() => Outcome::Skip,
-        None => Outcome::Invalid,
+    let effect = match yacc.named_token(name).or_else(|| yacc.quoted_token(name)) {
+        Some(token) => Effect::Token(token),
+        None if name.is_empty() => Effect::Skip,
+        None => Effect::Invalid,
     };
     let parts = if let HirKind::Concat(parts) = hir.kind() { &parts[..] } else { std::slice::from_ref(&hir) };
     let is_at = |part: Option<&Hir>, look| part.is_some_and(|part| *part.kind() == HirKind::Look(look));
     let starts_line = is_at(parts.first(), regex_syntax::hir::Look::StartLF);
-    Ok(Rule { conditions, switch, starts_line, ..Rule::new(pattern(&hir, &place)?, outcome, place) })
+    Ok(Rule { conditions, switch, starts_line, ..Rule::new(pattern(&hir, &place)?, effect, place) })
 }
 
-/// Assertions are left out: `\b` after a keyword and `$` after a comment say what the longest match says too.
+/// Converts a regular expression. Assertions are left out: the usual ones, `\b` after a keyword and `$` after a
+/// comment, say no more than the longest match does.
 fn pattern(hir: &Hir, place: &Place) -> Result<Pattern, Diagnostic> {
     let all = |parts: &[Hir]| parts.iter().map(|part| pattern(part, place)).collect::<Result<Vec<_>, _>>();
     Ok(match hir.kind() {
@@ -130,7 +138,8 @@ fn pattern(hir: &Hir, place: &Place) -> Result<Pattern, Diagnostic> {
     })
 }
 
-/// A letter in any case is its two ASCII forms, without the Kelvin sign and the long s.
+/// Converts a class. Unicode's case folding adds the Kelvin sign to `k` and the long s to `s`; they are dropped from a
+/// class that is otherwise ASCII.
 fn plain_class(class: &regex_syntax::hir::ClassUnicode) -> CharClass {
     let class = CharClass::new(class.iter().map(|range| (range.start().into(), range.end().into())));
     let plain = class.difference(&CharClass::of(['\u{17f}', '\u{212a}']));

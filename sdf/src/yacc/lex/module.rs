@@ -1,14 +1,18 @@
-//! The lexical module.
+//! Writes the lexical module.
+//!
+//! A token with one spelling becomes a literal, and any other a lexical sort. The longest match becomes follow
+//! restrictions, the order of the rules becomes rejects, and what the lexer skips becomes `LAYOUT`.
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::conditions::Flat;
+use super::conditions::FlatRules;
+use super::lexer::{Effect, Lexer, Rule};
+use super::lexicon::{Lexicon, Lookaheads};
 use super::pattern::Pattern;
-use super::{Lexer, Lexicon, Lookaheads, Outcome, Rule};
 use crate::syntax::{CharClass, Symbol};
 use crate::text::{Diagnostic, enumerate};
+use crate::yacc::grammar::{Tables, Yacc};
 use crate::yacc::names::Names;
-use crate::yacc::parser::{Tables, Yacc};
 use crate::yacc::sections::{Sections, restriction, spaced};
 
 pub(in crate::yacc) struct Lexical<'a> {
@@ -30,12 +34,21 @@ pub(in crate::yacc) struct Lexical<'a> {
 
 impl<'a> Lexical<'a> {
     pub fn new(yacc: &'a Yacc, lexicon: &'a Lexicon, names: &'a mut Names) -> Lexical<'a> {
-        let (tokens, restrictions) = (vec![None; yacc.tokens.len()], IndexMap::new());
-        let (sorts, helpers, variants, syntax, rejects) = Default::default();
-        Lexical { yacc, lexicon, names, tokens, sorts, helpers, variants, syntax, rejects, restrictions }
+        Lexical {
+            yacc,
+            lexicon,
+            names,
+            tokens: vec![None; yacc.tokens.len()],
+            sorts: Vec::new(),
+            helpers: Vec::new(),
+            variants: IndexMap::new(),
+            syntax: Vec::new(),
+            rejects: Vec::new(),
+            restrictions: IndexMap::new(),
+        }
     }
 
-    /// Also gives the symbol of each token.
+    /// The sections of the module, and the symbol of each token.
     pub fn sections(
         mut self,
         lexer: &Lexer,
@@ -62,19 +75,22 @@ impl<'a> Lexical<'a> {
         self.restrictions.shift_remove(&Lookaheads::new());
         let restrictions = self.restrictions.iter().map(|(lookaheads, symbols)| restriction(symbols, lookaheads));
         sections.add("lexical restrictions", restrictions, "\n");
-        let layout = Some(self.lexicon.beginnings_of_layout()).filter(|lookaheads| !lookaheads.is_empty());
-        sections.add("context-free restrictions", layout.map(|lookaheads| restriction(["LAYOUT?"], &lookaheads)), "\n");
+        let layout = self.lexicon.beginnings_of_layout();
+        if !layout.is_empty() {
+            sections.add("context-free restrictions", [restriction(["LAYOUT?"], &layout)], "\n");
+        }
         Ok((sections, self.tokens))
     }
 
-    fn ranked(&self, outcome: Outcome) -> Vec<usize> {
+    /// The indices of the ranked rules with this effect.
+    fn ranked(&self, effect: Effect) -> Vec<usize> {
         let rules = &self.lexicon.rules.ranked;
-        (0..rules.len()).filter(|&rule| rules[rule].outcome == outcome).collect()
+        (0..rules.len()).filter(|&rule| rules[rule].effect == effect).collect()
     }
 
     fn rules(&self, token: usize) -> impl Iterator<Item = &'a Rule> + use<'a> {
-        let Flat { ranked, unranked } = &self.lexicon.rules;
-        ranked.iter().chain(unranked).filter(move |rule| rule.outcome == Outcome::Token(token))
+        let FlatRules { ranked, unranked } = &self.lexicon.rules;
+        ranked.iter().chain(unranked).filter(move |rule| rule.effect == Effect::Token(token))
     }
 
     fn sort(&mut self, name: &str) -> Symbol {
@@ -83,26 +99,38 @@ impl<'a> Lexical<'a> {
         sort
     }
 
+    /// Chooses the symbol of `token`. A placeholder always gets a sort, so that the user has one place to correct it.
     fn name(&mut self, token: usize, is_placeholder: bool) {
         let spellings: IndexSet<Option<Symbol>> = self.rules(token).map(|rule| rule.pattern.literal()).collect();
         let literal = if spellings.len() == 1 { spellings[0].clone() } else { None };
         let own = &self.yacc.tokens[token];
         let name =
             own.name.as_deref().or(own.quoted.as_deref()).map(|name| if name == "\n" { "newline" } else { name });
-        let symbol = literal.filter(|_| !is_placeholder).unwrap_or_else(|| self.sort(name.unwrap_or_default()));
+        let symbol = match literal {
+            Some(literal) if !is_placeholder => literal,
+            _ => self.sort(name.unwrap_or_default()),
+        };
         self.tokens[token] = Some(symbol);
     }
 
+    /// Gives `token` the follow restriction for the longest match. If one restriction for all its rules is too weak, a
+    /// rule gets a stronger one of its own.
     fn restrict(&mut self, token: usize, tables: &Tables, warnings: &mut Vec<Diagnostic>) -> Result<(), Diagnostic> {
         let (Some(first), Some(symbol)) = (self.rules(token).next(), self.tokens[token].clone()) else { return Ok(()) };
-        let (yacc, mut lexicon, mut rules) = (self.yacc, self.lexicon, self.ranked(Outcome::Token(token)));
+        let yacc = self.yacc;
+        let mut lexicon = self.lexicon;
+        let mut rules = self.ranked(Effect::Token(token));
         let title = yacc.tokens[token].title();
         let mut warn = |message: String| warnings.push(Diagnostic::warning(message).at(first.place.clone(), ""));
         // An unranked token competes only with itself.
         let alone;
         if rules.is_empty() {
-            alone = Lexicon::of(Flat { ranked: self.rules(token).cloned().collect(), unranked: vec![] }, &first.place)?;
-            (lexicon, rules) = (&alone, (0..alone.rules.ranked.len()).collect());
+            alone = Lexicon::of(
+                FlatRules { ranked: self.rules(token).cloned().collect(), unranked: vec![] },
+                &first.place,
+            )?;
+            lexicon = &alone;
+            rules = (0..alone.rules.ranked.len()).collect();
         } else if lexicon.ends(&rules).is_empty() {
             warn(format!("the lexer never gives {title}: earlier rules take all that it matches"));
         }
@@ -133,52 +161,66 @@ impl<'a> Lexical<'a> {
         Ok(())
     }
 
+    /// Writes the productions and the rejects of `token`, unless it is a literal.
     fn define(&mut self, token: usize, is_placeholder: bool) {
         let Some(sort) = self.tokens[token].clone().filter(|symbol| !symbol.is_literal()) else { return };
         let mut lines = IndexSet::new();
         for (index, rule) in self.rules(token).enumerate() {
-            let (members, variant) = (self.whole(&rule.pattern), self.variants.get(&(token, index)));
+            let members = self.whole(&rule.pattern);
+            let variant = self.variants.get(&(token, index));
             lines.insert(format!("{members} -> {}", variant.unwrap_or(&sort)));
-            lines.extend(variant.map(|variant| format!("{variant} -> {sort}")));
+            if let Some(variant) = variant {
+                lines.insert(format!("{variant} -> {sort}"));
+            }
         }
         let mut paragraph = Vec::from_iter(lines).join("\n");
         if is_placeholder {
             paragraph = format!("%% PLACEHOLDER: say how {} is spelt.\n{paragraph}", self.yacc.tokens[token].title());
         }
         self.syntax.push(paragraph);
-        self.reject(&self.ranked(Outcome::Token(token)), &sort);
+        self.reject(&self.ranked(Effect::Token(token)), &sort);
     }
 
+    /// The follow restrictions that `symbol` has so far.
     fn lookaheads(&self, symbol: &Symbol) -> Vec<&Vec<CharClass>> {
         self.restrictions.iter().filter(|(_, symbols)| symbols.contains(symbol)).flat_map(|(rows, _)| rows).collect()
     }
 
+    /// Rejects from `sort`, which stands for `rules`, the texts that earlier rules win.
     fn reject(&mut self, rules: &[usize], sort: &Symbol) {
         let mut rejected = IndexSet::new();
         for rival in self.lexicon.rivals(rules) {
             let symbol = rival.pattern.literal().or_else(|| self.earlier_sort(rival, rules));
-            // A restriction on the rival would let through what it keeps from being rejected.
+            // The rival's symbol will do only if it has no restriction that `sort` lacks. Otherwise it would fail to
+            // match, and so to reject, before some characters.
             let is_as_free =
                 |symbol: &Symbol| self.lookaheads(symbol).iter().all(|row| self.lookaheads(sort).contains(row));
-            rejected.insert(spaced(
-                symbol.filter(is_as_free).map_or_else(|| self.members(&rival.pattern), |symbol| vec![symbol]),
-            ));
+            let members = match symbol {
+                Some(symbol) if is_as_free(&symbol) => vec![symbol],
+                _ => self.members(&rival.pattern),
+            };
+            rejected.insert(spaced(members));
         }
         self.rejects.extend(rejected.into_iter().map(|members| format!("{members} -> {sort} {{reject}}")));
     }
 
-    /// The sort of `rival`, if it is all before `rules`: two sorts cannot each be defined by rejecting the other.
+    /// The symbol of the token of `rival`, if that has a single rule, which comes before all of `rules`. The condition
+    /// keeps two sorts from rejecting each other.
     fn earlier_sort(&self, rival: &Rule, rules: &[usize]) -> Option<Symbol> {
-        let Outcome::Token(token) = rival.outcome else { return None };
-        let own = self.ranked(rival.outcome);
-        self.tokens[token].clone().filter(|_| own.len() == 1 && own.first() < rules.first())
+        let Effect::Token(token) = rival.effect else { return None };
+        let own = self.ranked(rival.effect);
+        if own.len() == 1 && own.first() < rules.first() { self.tokens[token].clone() } else { None }
     }
 
+    /// Writes `LAYOUT`: the characters that are skipped one by one, and a literal or a sort for each kind of comment.
     fn define_layout(&mut self) {
         let blanks = self.lexicon.skipped_characters();
-        let mut members: IndexSet<String> = (!blanks.is_empty()).then(|| blanks.to_string()).into_iter().collect();
+        let mut members = IndexSet::new();
+        if !blanks.is_empty() {
+            members.insert(blanks.to_string());
+        }
         let mut comments = IndexMap::new();
-        for rule in self.ranked(Outcome::Skip) {
+        for rule in self.ranked(Effect::Skip) {
             let Rule { pattern, nesting, .. } = &self.lexicon.rules.ranked[rule];
             let repeated = if let Pattern::Plus(inner) = pattern { inner } else { pattern };
             let is_blank = pattern.classes().iter().all(|class| class.difference(&blanks).is_empty());
@@ -186,8 +228,9 @@ impl<'a> Lexical<'a> {
                 continue;
             }
             let (extensions, _) = self.lexicon.longest_match(&[rule], &Default::default());
-            let mut symbol = pattern.literal();
-            if symbol.is_none() {
+            let symbol = if let Some(literal) = pattern.literal() {
+                literal
+            } else {
                 let name = if extensions.is_empty() { "comment" } else { "line_comment" };
                 let sort = comments.entry((extensions.clone(), nesting)).or_insert_with(|| self.sort(name)).clone();
                 let paragraph = match nesting {
@@ -196,16 +239,19 @@ impl<'a> Lexical<'a> {
                 };
                 self.syntax.push(paragraph);
                 self.reject(&[rule], &sort);
-                symbol = Some(sort);
-            }
-            members.insert(spaced(&symbol));
-            self.restrictions.entry(extensions).or_default().extend(symbol);
+                sort
+            };
+            members.insert(symbol.to_string());
+            self.restrictions.entry(extensions).or_default().insert(symbol);
         }
         let lines = Vec::from_iter(members.iter().map(|member| format!("{member} -> LAYOUT")));
-        self.syntax.extend((!lines.is_empty()).then(|| lines.join("\n")));
+        if !lines.is_empty() {
+            self.syntax.push(lines.join("\n"));
+        }
     }
 
-    /// The first sign of a delimiter is a part only if the rest of it does not follow.
+    /// The productions of a comment that nests. The first character of a delimiter is ordinary text only if the rest of
+    /// the delimiter does not follow, so it gets a sort with that restriction.
     fn nested_comment(&mut self, delimiters: &[String; 2], comment: &Symbol) -> String {
         let part = self.sort(&format!("{comment}Part"));
         let [open, close] = delimiters.each_ref().map(|text| spaced(self.members(&Pattern::text(text))));
@@ -234,13 +280,15 @@ impl<'a> Lexical<'a> {
         spaced(pattern.literal().map_or_else(|| self.members(pattern), |literal| vec![literal]))
     }
 
-    /// A token's restrictions also hold for its literal inside other tokens, where it has to be spelt with classes.
+    /// The literal for `pattern` inside a token, if one may be used. A literal that has a follow restriction as a token
+    /// of its own has it everywhere, so it must be spelt with classes. A class such as `[eE]` also stays a class.
     fn free_literal(&self, pattern: &Pattern) -> Option<Symbol> {
         let is_one_of_two =
             |literal: &Symbol| matches!((pattern, literal), (Pattern::Class(_), Symbol::CaseInsensitive(_)));
         pattern.literal().filter(|literal| self.lookaheads(literal).is_empty() && !is_one_of_two(literal))
     }
 
+    /// The members of a production for `pattern`, with neighbouring characters joined into literals.
     fn members(&mut self, pattern: &Pattern) -> Vec<Symbol> {
         let Pattern::Sequence(parts) = pattern else { return vec![self.symbol(pattern)] };
         let enclosed =
@@ -259,6 +307,7 @@ impl<'a> Lexical<'a> {
         members
     }
 
+    /// One symbol for `pattern`. A named definition of the lexer becomes a sort.
     fn symbol(&mut self, pattern: &Pattern) -> Symbol {
         if let Some(literal) = self.free_literal(pattern) {
             return literal;

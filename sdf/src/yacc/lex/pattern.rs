@@ -1,4 +1,5 @@
-//! Regular expressions, kept tidy as they are built.
+//! The regular expressions of a lexer. The constructors simplify what they build, because patterns end up in a module
+//! that people read.
 
 use crate::syntax::{CharClass, Symbol};
 
@@ -26,6 +27,7 @@ impl Pattern {
         Pattern::sequence(text.chars().map(|c| Class(CharClass::of([c]))))
     }
 
+    /// Joins `parts`, flattening inner sequences and writing `a a*` as `a+`.
     pub fn sequence(parts: impl IntoIterator<Item = Pattern>) -> Pattern {
         let mut flat: Vec<Pattern> = Vec::new();
         for part in parts.into_iter().flat_map(|part| if let Sequence(inner) = part { inner } else { vec![part] }) {
@@ -38,17 +40,23 @@ impl Pattern {
         if flat.len() == 1 { flat.remove(0) } else { Sequence(flat) }
     }
 
+    /// The choice of `options`, with inner choices flattened, classes merged and duplicates dropped.
     pub fn choice(options: impl IntoIterator<Item = Pattern>) -> Pattern {
-        let (mut flat, mut may_be_empty) = (Vec::new(), false);
+        let mut flat = Vec::new();
+        let mut may_be_empty = false;
         for option in options.into_iter().flat_map(|one| if let Choice(inner) = one { inner } else { vec![one] }) {
             match (flat.iter_mut().find(|known| matches!(known, Class(_))), option) {
                 (Some(Class(known)), Class(class)) => *known = known.union(&class),
                 (_, option) if option == Pattern::EMPTY => may_be_empty = true,
-                (_, option) => flat.extend((!flat.contains(&option)).then_some(option)),
+                (_, option) => {
+                    if !flat.contains(&option) {
+                        flat.push(option);
+                    }
+                }
             }
         }
-        let solid = if flat.len() == 1 { flat.remove(0) } else { Choice(flat) };
-        if may_be_empty { solid.optional() } else { solid }
+        let choice = if flat.len() == 1 { flat.remove(0) } else { Choice(flat) };
+        if may_be_empty { choice.optional() } else { choice }
     }
 
     pub fn optional(self) -> Pattern {
@@ -73,7 +81,7 @@ impl Pattern {
         self.plus().optional()
     }
 
-    /// `None` if that is too large.
+    /// The pattern `self{least,most}`, written out. `None` if that is too large.
     pub fn repeated(self, least: usize, most: Option<usize>) -> Option<Pattern> {
         if self.size().saturating_mul(most.unwrap_or(least).max(least).max(1)) > Pattern::LARGEST {
             return None;
@@ -112,6 +120,7 @@ impl Pattern {
         }
     }
 
+    /// Matches the same texts, except the empty one.
     pub fn without_empty(&self) -> Pattern {
         match self {
             _ if !self.is_nullable() => self.clone(),
@@ -123,7 +132,7 @@ impl Pattern {
         }
     }
 
-    /// The comment of C that this starts.
+    /// If this is `//` or `/*`, the pattern of the whole comment that it starts in C.
     pub fn whole_comment(&self) -> Option<Pattern> {
         let other_than = |text: &str| Pattern::Class(CharClass::of(text.chars()).complement());
         let stars = Pattern::text("*").plus();

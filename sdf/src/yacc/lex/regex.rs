@@ -1,4 +1,4 @@
-//! Reads flex's patterns.
+//! Reads flex's patterns by recursive descent.
 
 use rustc_hash::FxHashMap;
 
@@ -24,9 +24,9 @@ const POSIX_CLASSES: [(&str, &[(u8, u8)]); 12] = [
     ("xdigit", &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')]),
 ];
 
-/// What holds for the pattern that is being read.
+/// The definitions and the flags under which a pattern is read. A group gets its own copy, so its flags end with it.
 #[derive(Clone, Copy)]
-pub(super) struct Regex<'a> {
+pub(super) struct PatternReader<'a> {
     /// Where the pattern of each definition starts.
     definitions: &'a FxHashMap<&'a str, Cursor<'a>>,
     ignores_case: bool,
@@ -35,9 +35,9 @@ pub(super) struct Regex<'a> {
     depth: usize,
 }
 
-impl<'a> Regex<'a> {
-    pub fn new(definitions: &'a FxHashMap<&'a str, Cursor<'a>>, ignores_case: bool) -> Regex<'a> {
-        Regex { definitions, ignores_case, ignores_blanks: false, dot_takes_line_ends: false, depth: 0 }
+impl<'a> PatternReader<'a> {
+    pub fn new(definitions: &'a FxHashMap<&'a str, Cursor<'a>>, ignores_case: bool) -> PatternReader<'a> {
+        PatternReader { definitions, ignores_case, ignores_blanks: false, dot_takes_line_ends: false, depth: 0 }
     }
 
     /// Reads up to a blank, or to a trailing context.
@@ -46,7 +46,9 @@ impl<'a> Regex<'a> {
         if self.depth > DEEPEST {
             return Err(cursor.error(start, "this pattern is nested too deeply, or its definition uses itself"));
         }
-        let (mut options, mut parts, mut size) = (Vec::new(), Vec::new(), 0);
+        let mut options = Vec::new();
+        let mut parts = Vec::new();
+        let mut size = 0;
         loop {
             if self.ignores_blanks {
                 cursor.skip_layout()?;
@@ -104,7 +106,8 @@ impl<'a> Regex<'a> {
             Some('(') => self.group(cursor, start),
             Some('{') => self.definition(cursor, start),
             Some('[') => self.class_expression(cursor).map(Pattern::Class),
-            Some('.') => Ok(Pattern::Class(CharClass::of((!self.dot_takes_line_ends).then_some('\n')).complement())),
+            Some('.') if self.dot_takes_line_ends => Ok(Pattern::Class(CharClass::any())),
+            Some('.') => Ok(Pattern::Class(CharClass::of(['\n']).complement())),
             Some('\\') => cursor.escape().map(character).ok_or_else(|| cursor.error(start, "this escapes nothing")),
             Some('*' | '+' | '?') | None => Err(cursor.error(start, "there is nothing to repeat here")),
             Some(c) => Ok(character(c)),
@@ -127,7 +130,7 @@ impl<'a> Regex<'a> {
             set(&mut self.ignores_blanks, 'x');
             cursor.eat(":");
         }
-        let inner = Regex { depth: self.depth + 1, ..self }.choice(cursor)?;
+        let inner = PatternReader { depth: self.depth + 1, ..self }.choice(cursor)?;
         if cursor.eat(")") { Ok(inner) } else { Err(cursor.error(start, "this ( has no )")) }
     }
 
@@ -141,7 +144,7 @@ impl<'a> Regex<'a> {
             return Err(error.suggest(name, self.definitions.keys()));
         };
         let mut body = body.clone();
-        let pattern = Regex { depth: self.depth + 1, ..self }.choice(&mut body)?;
+        let pattern = PatternReader { depth: self.depth + 1, ..self }.choice(&mut body)?;
         if body.peek().is_some_and(|c| !c.is_whitespace() && c != '$') {
             return Err(body.error(body.at, "a definition cannot go on like this"));
         }
@@ -152,19 +155,22 @@ impl<'a> Regex<'a> {
     fn class_expression(self, cursor: &mut Cursor) -> Result<CharClass, Diagnostic> {
         let mut class = self.class(cursor)?;
         loop {
-            class = match () {
-                _ if cursor.eat("{-}[") => class.difference(&self.class(cursor)?),
-                _ if cursor.eat("{+}[") => class.union(&self.class(cursor)?),
-                _ => return Ok(class),
-            };
+            if cursor.eat("{-}[") {
+                class = class.difference(&self.class(cursor)?);
+            } else if cursor.eat("{+}[") {
+                class = class.union(&self.class(cursor)?);
+            } else {
+                return Ok(class);
+            }
         }
     }
 
-    /// The opening bracket has been read.
+    /// Reads a class after its opening bracket. A `]` that comes first is an ordinary character.
     fn class(self, cursor: &mut Cursor) -> Result<CharClass, Diagnostic> {
         let start = cursor.at - 1;
         let is_negated = cursor.eat("^");
-        let (first, mut class) = (cursor.at, CharClass::default());
+        let first = cursor.at;
+        let mut class = CharClass::default();
         let character = |cursor: &mut Cursor| {
             let next = if cursor.eat("\\") { cursor.escape() } else { cursor.advance().filter(|&c| c != '\n') };
             next.map(u32::from).ok_or_else(|| cursor.error(start, "this [ has no ]"))
@@ -173,7 +179,8 @@ impl<'a> Regex<'a> {
             let part = if let Some(named) = posix_class(cursor)? {
                 named
             } else {
-                let (at, low) = (cursor.at, character(cursor)?);
+                let at = cursor.at;
+                let low = character(cursor)?;
                 let high = if !cursor.sees("-]") && cursor.eat("-") { character(cursor)? } else { low };
                 if high < low {
                     return Err(cursor.error(at, "this range runs backwards"));
@@ -186,9 +193,12 @@ impl<'a> Regex<'a> {
     }
 }
 
+/// Reads a class such as `[:alpha:]`, if one comes next.
 fn posix_class(cursor: &mut Cursor) -> Result<Option<CharClass>, Diagnostic> {
     let mut ahead = cursor.clone();
-    let (opens, is_negated, name) = (ahead.eat("[:"), ahead.eat("^"), ahead.take_while(char::is_alphabetic));
+    let opens = ahead.eat("[:");
+    let is_negated = ahead.eat("^");
+    let name = ahead.take_while(char::is_alphabetic);
     if !opens || !ahead.eat(":]") {
         return Ok(None);
     }

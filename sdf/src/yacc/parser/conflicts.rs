@@ -1,16 +1,21 @@
 //! Says in SDF's terms how the LR tables resolve their conflicts.
 //!
-//! Yacc decides between tokens and rules, and SDF between trees. Where a rule that ends in an operand meets one that
-//! starts with it, the decision forbids one as a child of the other: a priority. Any other shift says that the rule is
-//! never followed by the token: a restriction, on an empty *guard* at the rule's end, which looks past the layout.
+//! Yacc chooses between shifting a token and reducing a rule, while SDF chooses between trees. Each conflict is
+//! translated by its kind:
+//!
+//! - Between two operators, the choice forbids one as an operand of the other. That is a priority.
+//! - A dangling else becomes `{prefer}` on the shorter rule.
+//! - Any other shift means that the rule never ends before the token. The rule gets a *guard*: an empty last member
+//!   with a follow restriction. Being a member, the guard comes after the layout and sees the token.
+//! - The later rule of a reduce/reduce conflict gets `{avoid}`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use cfgrammar::{Symbol, TIdx};
-use lrtable::{Action, StIdx};
+use lrtable::Action;
 
-use super::{Member, Tables, Yacc};
 use crate::text::{Diagnostic, enumerate};
+use crate::yacc::grammar::{Member, Tables, Yacc};
 use crate::yacc::lex::{Lexicon, Lookaheads};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,21 +32,24 @@ pub(super) struct Ban {
     pub child: usize,
 }
 
+/// The tokens that may not follow a rule, and the lookaheads that recognize them.
 pub(super) struct Guard {
     pub tokens: BTreeSet<usize>,
     pub lookaheads: Lookaheads,
 }
 
+/// The declarations that settle the conflicts. All indices are those of rules, except in `pinned`.
 #[derive(Default)]
 pub(in crate::yacc) struct Resolution {
     pub(super) bans: BTreeSet<Ban>,
     pub(super) guards: BTreeMap<usize, Guard>,
     pub(super) preferred: BTreeSet<usize>,
     pub(super) avoided: BTreeSet<usize>,
-    /// The nonterminals that these declarations need as sorts.
+    /// The nonterminals that the declarations refer to, which must not be replaced by regular notation.
     pub(super) pinned: BTreeSet<usize>,
 }
 
+/// What the tables do at a conflict. `Error` is for `%nonassoc`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Choice {
     Shift,
@@ -49,14 +57,15 @@ enum Choice {
     Error,
 }
 
-/// A state in which the rule `ended` is complete, while `going_on` has read `dot` members and can take `token`.
+/// Two items of one state: the rule `ended` is complete, while `going_on` has read `dot` members and can take `token`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Meeting {
+struct ItemPair {
     ended: usize,
     going_on: usize,
     dot: usize,
     token: usize,
     choice: Choice,
+    /// Whether `ended` can be followed by `token` in this state, so that the tables had to choose.
     is_conflict: bool,
 }
 
@@ -69,7 +78,7 @@ struct Resolver<'a> {
     /// By rule: the tokens that it has to keep from following it.
     shifted: BTreeMap<usize, BTreeSet<usize>>,
     /// By rule: the tokens before which SDF cannot say what Yacc does.
-    unsaid: BTreeMap<usize, BTreeSet<usize>>,
+    inexpressible: BTreeMap<usize, BTreeSet<usize>>,
     resolution: Resolution,
 }
 
@@ -80,18 +89,19 @@ impl Resolution {
             injected: (0..yacc.sorts.len()).map(|sort| yacc.below(sort, |rule| rule.members.len() == 1)).collect(),
             reductions: reductions(tables),
             shifted: BTreeMap::new(),
-            unsaid: BTreeMap::new(),
+            inexpressible: BTreeMap::new(),
             resolution: Resolution::default(),
         };
-        let meetings: BTreeSet<Meeting> = meetings(yacc, tables);
-        let meetings = Vec::from_iter(meetings);
-        for alike in meetings.chunk_by(|a, b| (a.ended, a.going_on, a.dot) == (b.ended, b.going_on, b.dot)) {
+        let item_pairs = Vec::from_iter(item_pairs(yacc, tables));
+        for alike in item_pairs.chunk_by(|a, b| (a.ended, a.going_on, a.dot) == (b.ended, b.going_on, b.dot)) {
             resolver.settle(alike);
         }
-        meetings.iter().filter(|meeting| meeting.is_conflict).for_each(|meeting| resolver.look_deeper(meeting));
+        for item_pair in item_pairs.iter().filter(|item_pair| item_pair.is_conflict) {
+            resolver.settle_hidden_operand(item_pair);
+        }
         resolver.add_guards(lexicon);
         resolver.avoid_later_rules(tables, warnings);
-        for (&rule, tokens) in &resolver.unsaid {
+        for (&rule, tokens) in &resolver.inexpressible {
             let tokens: Vec<String> = tokens.iter().map(|&token| yacc.tokens[token].title()).collect();
             let tokens = enumerate(&tokens, "or");
             warnings.push(
@@ -105,23 +115,26 @@ impl Resolution {
 }
 
 impl Resolver<'_> {
-    /// The nonterminals by which the operand of `parent` can be `child`. There are none if it cannot.
-    fn way(&self, Ban { parent, side, child }: Ban) -> impl Iterator<Item = usize> {
+    /// The nonterminals on the chains of injections from the operand of `parent` down to the sort of `child`. There are
+    /// none if `child` cannot be that operand.
+    fn injection_path(&self, Ban { parent, side, child }: Ban) -> impl Iterator<Item = usize> {
         let members = &self.yacc.rules[parent].members;
-        let operand = if side == Side::First { members.first() } else { members.last() };
-        let operand = operand.and_then(|member| member.sort()).filter(|_| members.len() > 1);
+        let operand = match (side, &members[..]) {
+            (Side::First, [operand, _, ..]) | (Side::Last, [.., _, operand]) => operand.sort(),
+            _ => None,
+        };
         let below = operand.into_iter().flat_map(|sort| self.injected[sort].iter().copied());
         below.filter(move |&sort| self.injected[sort].contains(&self.yacc.rules[child].sort))
     }
 
     fn is_allowed(&self, parent: usize, side: Side, child: usize) -> bool {
         let ban = Ban { parent, side, child };
-        !self.resolution.bans.contains(&ban) && self.way(ban).next().is_some()
+        !self.resolution.bans.contains(&ban) && self.injection_path(ban).next().is_some()
     }
 
-    /// For the meetings of two rules at one place.
-    fn settle(&mut self, meetings: &[Meeting]) {
-        let Some(&Meeting { ended, going_on, dot, choice, .. }) = meetings.iter().find(|m| m.is_conflict) else {
+    /// Chooses the declaration for `item_pairs`, which have the same two items and differ in their token or state.
+    fn settle(&mut self, item_pairs: &[ItemPair]) {
+        let Some(&ItemPair { ended, going_on, dot, choice, .. }) = item_pairs.iter().find(|m| m.is_conflict) else {
             return;
         };
         let (short, long) = (&self.yacc.rules[ended], &self.yacc.rules[going_on]);
@@ -133,8 +146,8 @@ impl Resolver<'_> {
             Choice::Reduce => vec![reduce],
             Choice::Error => vec![shift, reduce],
         };
-        let is_uniform = meetings.iter().all(|meeting| meeting.choice == choice);
-        let are_operators = dot == 1 && [shift, reduce].iter().all(|&ban| self.way(ban).next().is_some());
+        let is_uniform = item_pairs.iter().all(|item_pair| item_pair.choice == choice);
+        let are_operators = dot == 1 && [shift, reduce].iter().all(|&ban| self.injection_path(ban).next().is_some());
         let is_dangling = dot > 1
             && short.sort == long.sort
             && short.members == long.members[..dot]
@@ -142,21 +155,26 @@ impl Resolver<'_> {
             && short.members.last() == Some(&Member::Sort(short.sort))
             && self.yacc.rules_of(short.sort).all(|rule| rule.members.first() != Some(&Member::Sort(short.sort)));
         if is_uniform && are_operators {
-            let ways: Vec<usize> = bans.iter().flat_map(|&ban| self.way(ban)).collect();
-            self.resolution.pinned.extend(ways);
+            let paths: Vec<usize> = bans.iter().flat_map(|&ban| self.injection_path(ban)).collect();
+            self.resolution.pinned.extend(paths);
             self.resolution.bans.extend(bans);
         } else if is_uniform && is_dangling && choice == Choice::Shift {
             self.resolution.preferred.insert(ended);
         } else {
-            for meeting in meetings.iter().filter(|meeting| meeting.is_conflict) {
-                let tokens = if meeting.choice == Choice::Shift { &mut self.shifted } else { &mut self.unsaid };
-                tokens.entry(ended).or_default().insert(meeting.token);
+            for item_pair in item_pairs.iter().filter(|item_pair| item_pair.is_conflict) {
+                let tokens =
+                    if item_pair.choice == Choice::Shift { &mut self.shifted } else { &mut self.inexpressible };
+                tokens.entry(ended).or_default().insert(item_pair.token);
             }
         }
     }
 
-    /// A priority sees only children, so a third operator can hide a weak prefix or postfix one: `a * not b + c`.
-    fn look_deeper(&mut self, &Meeting { ended, going_on, token, .. }: &Meeting) {
+    /// Handles the conflicts that a priority does not fully settle.
+    ///
+    /// A priority only looks at direct children. With a weak prefix operator, `(a * not b) + c` has `not b` below `*`,
+    /// where the priority of `+` over `not` does not see it. A guard covers that case; nothing covers the like for a
+    /// postfix operator.
+    fn settle_hidden_operand(&mut self, &ItemPair { ended, going_on, token, .. }: &ItemPair) {
         let is_hidden = |parent: usize, side: Side, other_side: Side, child: usize| {
             self.resolution.bans.contains(&Ban { parent, side, child })
                 && (0..self.yacc.rules.len())
@@ -168,10 +186,12 @@ impl Resolver<'_> {
             self.shifted.entry(ended).or_default().insert(token);
         }
         if postfix {
-            self.unsaid.entry(ended).or_default().insert(token);
+            self.inexpressible.entry(ended).or_default().insert(token);
         }
     }
 
+    /// Makes a guard for each rule that needs one. A guard holds in every state, so it cannot have a token before which
+    /// some other state reduces the rule.
     fn add_guards(&mut self, lexicon: &Lexicon) {
         for (rule, wanted) in std::mem::take(&mut self.shifted) {
             let mut tokens = wanted.clone();
@@ -181,9 +201,11 @@ impl Resolver<'_> {
             }
             let lookaheads = lexicon.beginnings(&tokens).filter(|lookaheads| !lookaheads.is_empty());
             for &token in wanted.iter().filter(|token| lookaheads.is_none() || !tokens.contains(token)) {
-                self.unsaid.entry(rule).or_default().insert(token);
+                self.inexpressible.entry(rule).or_default().insert(token);
             }
-            self.resolution.guards.extend(lookaheads.map(|lookaheads| (rule, Guard { tokens, lookaheads })));
+            if let Some(lookaheads) = lookaheads {
+                self.resolution.guards.insert(rule, Guard { tokens, lookaheads });
+            }
         }
     }
 
@@ -191,15 +213,18 @@ impl Resolver<'_> {
     fn carries_priorities(&self, rule: usize) -> bool {
         let rule = &self.yacc.rules[rule];
         let [Member::Sort(inner)] = rule.members[..] else { return false };
-        let is_carried = |&ban: &Ban| [rule.sort, inner].iter().all(|&sort| self.way(ban).any(|step| step == sort));
+        let is_carried =
+            |&ban: &Ban| [rule.sort, inner].iter().all(|&sort| self.injection_path(ban).any(|step| step == sort));
         self.resolution.bans.iter().any(is_carried)
     }
 
-    /// Of two rules that can both be reduced, Yacc takes the earlier.
+    /// Marks the later rule of each reduce/reduce conflict as avoided, since Yacc takes the earlier one.
     fn avoid_later_rules(&mut self, tables: &Tables, warnings: &mut Vec<Diagnostic>) {
-        let conflicts = tables.table.conflicts().into_iter().flat_map(|conflicts| conflicts.rr_conflicts());
-        let pairs: BTreeSet<(usize, usize)> =
-            conflicts.map(|&(_, one, other, _)| (one.0.max(other.0) as usize, one.0.min(other.0) as usize)).collect();
+        let Some(conflicts) = tables.table.conflicts() else { return };
+        let mut pairs = BTreeSet::new();
+        for &(_, one, other, _) in conflicts.rr_conflicts() {
+            pairs.insert((one.0.max(other.0) as usize, one.0.min(other.0) as usize));
+        }
         for (later, earlier) in pairs {
             let [loser, winner] = [later, earlier].map(|rule| &self.yacc.rules[rule]);
             self.resolution.pinned.extend([loser.sort, winner.sort]);
@@ -215,23 +240,28 @@ impl Resolver<'_> {
     }
 }
 
+/// Each rule with each token before which some state reduces it.
 fn reductions(tables: &Tables) -> BTreeSet<(usize, usize)> {
-    let reduction = |state: StIdx<u32>, token: TIdx<u32>| match tables.table.action(state, token) {
-        Action::Reduce(rule) => Some((usize::from(rule), tables.token(token)?)),
-        _ => None,
-    };
-    let states = tables.graph.iter_stidxs();
-    states
-        .flat_map(|state| tables.table.state_actions(state).filter_map(move |token| reduction(state, token)))
-        .collect()
+    let mut found = BTreeSet::new();
+    for state in tables.graph.iter_stidxs() {
+        for index in tables.table.state_actions(state) {
+            if let Action::Reduce(rule) = tables.table.action(state, index)
+                && let Some(token) = tables.token(index)
+            {
+                found.insert((usize::from(rule), token));
+            }
+        }
+    }
+    found
 }
 
-fn meetings(yacc: &Yacc, tables: &Tables) -> BTreeSet<Meeting> {
+/// All pairs of a complete item and an item that can shift, in all states.
+fn item_pairs(yacc: &Yacc, tables: &Tables) -> BTreeSet<ItemPair> {
     let Tables { grammar, graph, table } = tables;
     let firsts = grammar.firsts();
     let can_start = |symbols: &[Symbol<u32>], token: TIdx<u32>| {
-        let is_solid = |symbol: &Symbol<u32>| !matches!(*symbol, Symbol::Rule(sort) if firsts.is_epsilon_set(sort));
-        let length = symbols.iter().position(is_solid).map_or(symbols.len(), |index| index + 1);
+        let is_nonempty = |symbol: &Symbol<u32>| !matches!(*symbol, Symbol::Rule(sort) if firsts.is_epsilon_set(sort));
+        let length = symbols.iter().position(is_nonempty).map_or(symbols.len(), |index| index + 1);
         symbols[..length].iter().any(|&symbol| match symbol {
             Symbol::Token(own) => own == token,
             Symbol::Rule(sort) => firsts.is_set(sort, token),
@@ -257,11 +287,42 @@ fn meetings(yacc: &Yacc, tables: &Tables) -> BTreeSet<Meeting> {
                     let going_on = usize::from(if usize::from(rule) < yacc.rules.len() { rule } else { ended });
                     let (ended, dot) = (usize::from(ended), usize::from(dot));
                     if can_start(&grammar.prod(rule)[dot..], index) {
-                        found.insert(Meeting { ended, going_on, dot, token, choice, is_conflict });
+                        found.insert(ItemPair { ended, going_on, dot, token, choice, is_conflict });
                     }
                 }
             }
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::text::Source;
+    use crate::yacc::Import;
+
+    /// The context-free module on one line, after checking that it reads `sample` as Yacc does.
+    fn imported(grammar: &str, sample: &str) -> String {
+        let import = Import::new("test", &Source::new("test.y", grammar), None).unwrap();
+        import.verifier().unwrap().verify(&Source::new("sample", sample)).unwrap();
+        import.modules()[0].1.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn precedence_becomes_a_chain_of_priorities() {
+        let module = imported("%left '+'\n%right '^'\n%%\ne: 'x' | e '+' e | e '^' e;", "x+x^x^x+x");
+        assert!(module.ends_with(r#"priorities E "^" E -> E > E "+" E -> E"#), "{module}");
+    }
+
+    #[test]
+    fn a_dangling_else_becomes_a_preference() {
+        let module = imported("%%\ns: 'x' | '?' s | '?' s ':' s;", "??x:x");
+        assert!(module.contains(r#""?" S -> S {prefer}"#), "{module}");
+    }
+
+    #[test]
+    fn another_shift_becomes_a_guard() {
+        let module = imported("%%\ns: a | a '!'; a: 'x' | 'x' '!';", "x !");
+        assert!(module.contains(r#""x" EndOfA -> A"#) && module.ends_with(r"EndOfA -/- [\!]"), "{module}");
+    }
 }

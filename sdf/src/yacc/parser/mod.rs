@@ -1,122 +1,14 @@
-//! The grammar file: its rules, its LR tables, and what becomes of their conflicts.
+//! Makes the context-free module, which takes the place of the Yacc parser.
+//!
+//! [`Resolution`] finds the declarations that settle the conflicts as Yacc does, [`Shapes`] finds the lists and
+//! options, and [`ContextFree`] writes the module.
 
 mod conflicts;
 mod module;
 mod priorities;
-mod reader;
+mod production;
 mod shapes;
-mod tables;
-
-use std::collections::BTreeSet;
 
 pub(super) use conflicts::Resolution;
 pub(super) use module::ContextFree;
-pub(super) use reader::read;
 pub(super) use shapes::Shapes;
-pub(super) use tables::Tables;
-
-use crate::syntax::Associativity;
-use crate::text::{Diagnostic, Place};
-
-/// A grammar without its actions and its rules for recovery.
-pub(super) struct Yacc {
-    pub tokens: Vec<Token>,
-    pub sorts: Vec<Nonterminal>,
-    pub rules: Vec<Rule>,
-    pub start: usize,
-    /// The associativity of each precedence level, the weakest first.
-    pub levels: Vec<Option<Associativity>>,
-    /// What the lexer's code puts before a token's name.
-    pub token_prefix: String,
-}
-
-pub(super) struct Token {
-    /// Absent if the token is only ever quoted.
-    pub name: Option<String>,
-    /// Its character, or its alias.
-    pub quoted: Option<String>,
-    pub has_value: bool,
-    pub level: Option<usize>,
-    pub place: Place,
-}
-
-pub(super) struct Nonterminal {
-    pub name: String,
-    pub place: Place,
-}
-
-pub(super) struct Rule {
-    pub sort: usize,
-    pub members: Vec<Member>,
-    pub level: Option<usize>,
-    pub place: Place,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Member {
-    Token(usize),
-    Sort(usize),
-}
-
-impl Member {
-    fn sort(self) -> Option<usize> {
-        if let Member::Sort(sort) = self { Some(sort) } else { None }
-    }
-}
-
-impl Token {
-    /// As a message names it.
-    pub fn title(&self) -> String {
-        self.name.clone().unwrap_or_else(|| crate::syntax::quote(self.quoted.as_deref().unwrap_or_default(), '\''))
-    }
-}
-
-impl Yacc {
-    pub fn named_token(&self, name: &str) -> Option<usize> {
-        self.tokens.iter().position(|token| token.name.as_deref() == Some(name))
-    }
-
-    pub fn quoted_token(&self, text: &str) -> Option<usize> {
-        self.tokens.iter().position(|token| token.quoted.as_deref() == Some(text))
-    }
-
-    pub fn used_tokens(&self) -> BTreeSet<usize> {
-        let members = self.rules.iter().flat_map(|rule| &rule.members);
-        members.filter_map(|&member| if let Member::Token(token) = member { Some(token) } else { None }).collect()
-    }
-
-    fn rules_of(&self, sort: usize) -> impl Iterator<Item = &Rule> {
-        self.rules.iter().filter(move |rule| rule.sort == sort)
-    }
-
-    /// `sort` and the nonterminals below it, by way of the rules that are to be followed.
-    fn below(&self, sort: usize, is_followed: impl Fn(&Rule) -> bool) -> BTreeSet<usize> {
-        let (mut found, mut to_visit) = (BTreeSet::new(), vec![sort]);
-        while let Some(sort) = to_visit.pop() {
-            if found.insert(sort) {
-                let members = self.rules_of(sort).filter(|rule| is_followed(rule)).flat_map(|rule| &rule.members);
-                to_visit.extend(members.filter_map(|member| member.sort()));
-            }
-        }
-        found
-    }
-
-    /// Removes the rules that are part of no sentence.
-    fn trim(&mut self) -> Result<(), Diagnostic> {
-        let mut productive = BTreeSet::new();
-        let is_productive = |rule: &Rule, known: &BTreeSet<usize>| {
-            rule.members.iter().filter_map(|member| member.sort()).all(|sort| known.contains(&sort))
-        };
-        while self.rules.iter().filter(|rule| is_productive(rule, &productive) && productive.insert(rule.sort)).count()
-            > 0
-        {}
-        if !productive.contains(&self.start) {
-            let Nonterminal { name, place } = &self.sorts[self.start];
-            return Err(Diagnostic::error(format!("the start symbol {name} derives no sentence")).at(place.clone(), ""));
-        }
-        self.rules.retain(|rule| is_productive(rule, &productive));
-        let reached = self.below(self.start, |_| true);
-        self.rules.retain(|rule| reached.contains(&rule.sort));
-        Ok(())
-    }
-}

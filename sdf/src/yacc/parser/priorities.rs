@@ -1,12 +1,16 @@
-//! Writes bans as priorities: a chain for each sort, where that forbids no more than Yacc, and the rest by position.
+//! Writes the forbidden operands as priority declarations.
+//!
+//! A chain such as `E "*" E -> E > E "+" E -> E` is what a reader expects, but it forbids the lower production at every
+//! member of the higher one, which may be more than Yacc does. So each sort gets a chain of just those operators for
+//! which it forbids nothing extra. What is still missing then is declared for single members, as `p <0> .> q`.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Yacc;
 use super::conflicts::{Ban, Side};
-use super::module::Production;
+use super::production::Production;
 use crate::syntax::Associativity;
+use crate::yacc::grammar::Yacc;
 
 /// A parent, the position of one of its members, and a child that may not stand there.
 type Exclusion = (usize, usize, usize);
@@ -14,6 +18,7 @@ type Exclusion = (usize, usize, usize);
 pub(super) struct Priorities<'a> {
     yacc: &'a Yacc,
     productions: &'a [Production],
+    /// All that the declarations must forbid, and all that they may.
     wanted: BTreeSet<Exclusion>,
 }
 
@@ -27,7 +32,7 @@ impl<'a> Priorities<'a> {
         }
     }
 
-    /// What the rule's attribute can say of it as its own operand.
+    /// The attribute that forbids `rule` as its own operand where Yacc does, if there is one.
     pub fn associativity(&self, rule: usize) -> Option<Associativity> {
         [Associativity::Neither, Associativity::Left, Associativity::Right].into_iter().find(|&associativity| {
             let implied = self.associating(rule, associativity, rule);
@@ -36,11 +41,13 @@ impl<'a> Priorities<'a> {
         })
     }
 
+    /// The entries of the priorities section.
     pub fn declarations(&self) -> Vec<String> {
         let operators: BTreeSet<usize> = self.wanted.iter().flat_map(|&(parent, _, child)| [parent, child]).collect();
         let mut missing = self.wanted.clone();
         for &rule in &operators {
-            for exclusion in self.associativity(rule).into_iter().flat_map(|own| self.associating(rule, own, rule)) {
+            let Some(own) = self.associativity(rule) else { continue };
+            for exclusion in self.associating(rule, own, rule) {
                 missing.remove(&exclusion);
             }
         }
@@ -55,7 +62,9 @@ impl<'a> Priorities<'a> {
             let groups = chain.chunk_by(|&one, &other| self.level(one) == self.level(other));
             let groups: Vec<String> =
                 groups.map(|rules| self.group(rules, self.associativity_of_level(rules[0]))).collect();
-            declarations.extend((missing.len() < before).then(|| groups.join(" >\n")));
+            if missing.len() < before {
+                declarations.push(groups.join(" >\n"));
+            }
         }
         declarations.extend(self.by_position(&missing));
         declarations
@@ -65,13 +74,14 @@ impl<'a> Priorities<'a> {
         self.yacc.rules[rule].level
     }
 
-    /// Unary operators have no use for one.
+    /// The associativity of the precedence level of `rule`, unless the level has only unary operators, which need none.
     fn associativity_of_level(&self, rule: usize) -> Option<Associativity> {
         let is_infix = |&other: &usize| self.level(other) == self.level(rule) && self.productions[other].is_infix();
         (0..self.productions.len()).find(is_infix).and(self.yacc.levels[self.level(rule)?])
     }
 
-    /// The operators that fit in one chain, the strongest first. Binary ones have the first claim.
+    /// Greedily picks the operators that fit in one chain, trying binary ones first. Returns them with the strongest
+    /// first.
     fn chain(&self, operators: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut candidates: Vec<usize> = operators.filter(|&rule| self.level(rule).is_some()).collect();
         candidates.sort_by_key(|&rule| {
@@ -90,21 +100,25 @@ impl<'a> Priorities<'a> {
 
     /// Where `child` may not stand in `parent` if both are in a chain.
     fn implied(&self, parent: usize, child: usize) -> Vec<Exclusion> {
+        let production = &self.productions[parent];
         if self.level(parent) == self.level(child) {
-            let associativity =
-                self.associativity_of_level(parent).filter(|_| parent != child || self.productions[parent].is_infix());
-            return associativity.map(|shared| self.associating(parent, shared, child)).unwrap_or_default();
+            return match self.associativity_of_level(parent) {
+                Some(shared) if parent != child || production.is_infix() => self.associating(parent, shared, child),
+                _ => Vec::new(),
+            };
         }
-        let members = self.productions[parent].members.iter().enumerate();
-        let operands = members.filter(|(_, member)| self.level(parent) > self.level(child) && !member.is_literal());
-        let can_be_child =
-            |position: usize| self.productions[parent].sorts_at[position].contains(&self.yacc.rules[child].sort);
-        operands
-            .filter(|&(position, _)| can_be_child(position))
-            .map(|(position, _)| (parent, position, child))
-            .collect()
+        let mut exclusions = Vec::new();
+        if self.level(parent) > self.level(child) {
+            for (position, member) in production.members.iter().enumerate() {
+                if !member.is_literal() && production.sorts_at[position].contains(&self.yacc.rules[child].sort) {
+                    exclusions.push((parent, position, child));
+                }
+            }
+        }
+        exclusions
     }
 
+    /// Where `associativity` between the two rules forbids `child` in `parent`.
     fn associating(&self, parent: usize, associativity: Associativity, child: usize) -> Vec<Exclusion> {
         let members = &self.productions[parent].members;
         let ends = [(0, Associativity::Left), (members.len().saturating_sub(1), Associativity::Right)];
@@ -113,6 +127,8 @@ impl<'a> Priorities<'a> {
         ends.map(|(position, _)| (parent, position, child)).collect()
     }
 
+    /// Declares `exclusions` member by member. Parents that forbid the same children at the same position share a
+    /// declaration.
     fn by_position(&self, exclusions: &BTreeSet<Exclusion>) -> Vec<String> {
         let mut children: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
         for &(parent, position, child) in exclusions {

@@ -1,15 +1,18 @@
-//! Finds the nonterminals that are plainly lists or options, and gives the others their sorts.
+//! Finds the nonterminals that are just lists or options, so that they can be written as `A*`, `{A ","}+` or `A?`. The
+//! others get sorts.
 
-use super::{Member, Resolution, Yacc};
+use super::conflicts::Resolution;
 use crate::syntax::Symbol;
+use crate::yacc::grammar::{Member, Yacc};
 use crate::yacc::names::Names;
 
-/// A longer sequence reads better with a name.
+/// The most members in an element or an option. A longer sequence reads better with a sort of its own.
 const LONGEST_SEQUENCE: usize = 3;
 
+/// The regular notation that a nonterminal's rules amount to.
 #[derive(Clone)]
 enum Shape {
-    /// Always empty: it is there for its action.
+    /// Always empty: the nonterminal is there only for its action, and is left out.
     Marker,
     Optional(Vec<Member>),
     List {
@@ -27,7 +30,7 @@ pub(in crate::yacc) struct Shapes {
 
 impl Shapes {
     pub fn new(yacc: &Yacc, resolution: &Resolution, names: &mut Names) -> Shapes {
-        let candidate = |sort: usize| shape_of(yacc, sort).filter(|_| !resolution.pinned.contains(&sort));
+        let candidate = |sort: usize| if resolution.pinned.contains(&sort) { None } else { shape_of(yacc, sort) };
         let candidates: Vec<Option<Shape>> = (0..yacc.sorts.len()).map(candidate).collect();
         // Shapes nest two deep at most, which keeps them readable and rules out circles.
         let is_shallow =
@@ -44,7 +47,7 @@ impl Shapes {
         self.shapes[sort].is_some()
     }
 
-    /// `tokens` has the symbol of each token.
+    /// The SDF symbols for `members`. `tokens` has the symbol of each token.
     pub(super) fn symbols(&self, members: &[Member], tokens: &[Option<Symbol>]) -> Vec<Symbol> {
         let symbol = |&member: &Member| match member {
             Member::Token(token) => tokens[token].clone(),
@@ -74,6 +77,7 @@ impl Shapes {
     }
 }
 
+/// The shapes of the members of `shape`.
 fn inner<'a>(shape: &'a Shape, shapes: &'a [Option<Shape>]) -> impl Iterator<Item = &'a Shape> {
     let members = match shape {
         Shape::Marker => &[][..],
@@ -82,6 +86,7 @@ fn inner<'a>(shape: &'a Shape, shapes: &'a [Option<Shape>]) -> impl Iterator<Ite
     members.iter().filter_map(|member| shapes[member.sort()?].as_ref())
 }
 
+/// Recognizes an option, or a list that is recursive to the left or to the right, in the rules of `sort`.
 fn shape_of(yacc: &Yacc, sort: usize) -> Option<Shape> {
     let own = Member::Sort(sort);
     let mut rules: Vec<&[Member]> = yacc.rules_of(sort).map(|rule| &rule.members[..]).collect();

@@ -1,4 +1,4 @@
-//! The grammar's LR(1) tables, with its conflicts resolved as Yacc does.
+//! The grammar's LR(1) tables, with its conflicts resolved as Yacc does. lrtable builds them with Pager's algorithm.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +10,8 @@ use super::{Member, Yacc};
 use crate::syntax::Associativity;
 use crate::text::Diagnostic;
 
-/// Its productions have the numbers of the rules.
+/// lrtable's view of a [`Yacc`]. Its productions have the indices of our rules. It numbers tokens and nonterminals in
+/// its own way, so our indices are in their names: `t3`, `n5`.
 pub(in crate::yacc) struct Tables {
     pub grammar: YaccGrammar<u32>,
     pub graph: StateGraph<u32>,
@@ -28,15 +29,17 @@ impl Tables {
         Ok(Tables { grammar, graph, table })
     }
 
+    /// lrtable's index for our `token`.
     pub fn index_of(&self, token: usize) -> Option<TIdx<u32>> {
         self.grammar.token_idx(&format!("t{token}"))
     }
 
-    /// `None` for the end of the text.
+    /// Our token for lrtable's `index`, or `None` for the end of the text.
     pub fn token(&self, index: TIdx<u32>) -> Option<usize> {
         self.grammar.token_name(index)?.strip_prefix('t')?.parse().ok()
     }
 
+    /// Our nonterminal for lrtable's `index`, or `None` for the start symbol that lrtable adds.
     pub fn sort(&self, index: RIdx<u32>) -> Option<usize> {
         self.grammar.rule_name_str(index).strip_prefix('n')?.parse().ok()
     }
@@ -50,7 +53,8 @@ impl Tables {
         next.filter_map(|index| self.token(index)).collect()
     }
 
-    /// How many of `tokens` are read before the parser reduces for ever, as conflicts can make it do.
+    /// If the parser would reduce for ever on `tokens`, as resolved conflicts can make it do, the number of tokens that
+    /// it reads before that.
     pub fn loops_after(&self, tokens: impl Iterator<Item = TIdx<u32>>) -> Option<usize> {
         let mut stack = vec![self.table.start_state()];
         for (count, token) in tokens.chain([self.grammar.eof_token_idx()]).enumerate() {
@@ -62,7 +66,10 @@ impl Tables {
                         stack.truncate(stack.len() - self.grammar.prod(rule).len());
                         stack.push(self.table.goto(*stack.last()?, self.grammar.prod_to_rule(rule))?);
                     }
-                    Action::Shift(state) => break stack.push(state),
+                    Action::Shift(state) => {
+                        stack.push(state);
+                        break;
+                    }
                     Action::Accept | Action::Error => return None,
                 }
             }

@@ -1,4 +1,7 @@
-//! Reads the files of Yacc, Bison and grmtools.
+//! Reads the grammar files of Yacc, Bison and grmtools.
+//!
+//! Only what affects the language is kept; code and types are skipped. Whether a name is a token or a nonterminal is
+//! known only at the end of the file, so the rules are first collected as they are written, and then resolved.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -10,17 +13,18 @@ use crate::syntax::Associativity;
 use crate::text::{Diagnostic, Diagnostics, Place, Source};
 use crate::yacc::cursor::Cursor;
 
-/// A symbol as it is written. Whether a name is a token is known only at the end of the file.
-struct Mention {
+/// A symbol as it is written: a name, or a text between quotes.
+struct WrittenSymbol {
     text: String,
     is_quoted: bool,
     place: Place,
 }
 
+/// A rule whose symbols have not been resolved yet.
 struct Alternative {
     sort: usize,
-    members: Vec<Mention>,
-    precedence: Option<Mention>,
+    members: Vec<WrittenSymbol>,
+    precedence: Option<WrittenSymbol>,
     place: Place,
 }
 
@@ -29,7 +33,7 @@ struct Reader<'a> {
     yacc: Yacc,
     sorts: IndexMap<&'a str, Place>,
     alternatives: Vec<Alternative>,
-    start: Option<Mention>,
+    start: Option<WrittenSymbol>,
     /// The tokens that stand for the end of the text.
     ends: BTreeSet<usize>,
     warnings: &'a mut Vec<Diagnostic>,
@@ -37,8 +41,15 @@ struct Reader<'a> {
 
 pub(in crate::yacc) fn read(source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) -> Result<Yacc, Diagnostics> {
     let yacc = Yacc { tokens: vec![], sorts: vec![], rules: vec![], start: 0, levels: vec![], token_prefix: "".into() };
-    let (cursor, sorts, ends) = (Cursor::new(source), IndexMap::new(), BTreeSet::new());
-    let mut reader = Reader { cursor, yacc, sorts, alternatives: Vec::new(), start: None, ends, warnings };
+    let mut reader = Reader {
+        cursor: Cursor::new(source),
+        yacc,
+        sorts: IndexMap::new(),
+        alternatives: Vec::new(),
+        start: None,
+        ends: BTreeSet::new(),
+        warnings,
+    };
     reader.declarations()?;
     reader.rules()?;
     reader.resolve()
@@ -70,10 +81,12 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Reads a declaration that starts with `%`. One that does not matter here is skipped.
     fn directive(&mut self) -> Result<(), Diagnostic> {
         let start = self.cursor.at;
         self.cursor.advance();
-        let (word, place) = (self.cursor.name(), self.cursor.place(start));
+        let word = self.cursor.name();
+        let place = self.cursor.place(start);
         self.cursor.skip_layout()?;
         match word {
             "token" | "term" => return self.tokens(None),
@@ -81,7 +94,7 @@ impl<'a> Reader<'a> {
             "right" => return self.level(Some(Associativity::Right)),
             "nonassoc" | "binary" => return self.level(Some(Associativity::Neither)),
             "precedence" => return self.level(None),
-            "start" => self.start = Some(self.expect_mention()?),
+            "start" => self.start = Some(self.expect_symbol()?),
             "define" if self.cursor.eat("api.token.prefix") => {
                 let value = self.cursor.clone().rest_of_line();
                 self.yacc.token_prefix = value.trim_matches(|c: char| !c.is_alphanumeric() && c != '_').to_owned();
@@ -106,6 +119,7 @@ impl<'a> Reader<'a> {
         self.tokens(Some(self.yacc.levels.len() - 1))
     }
 
+    /// Reads the tokens after `%token`, or after a precedence declaration with this `level`.
     fn tokens(&mut self, level: Option<usize>) -> Result<(), Diagnostic> {
         let mut has_value = false;
         // The token that a number or an alias would belong to.
@@ -114,19 +128,22 @@ impl<'a> Reader<'a> {
             self.cursor.skip_layout()?;
             let is_translated = self.cursor.eat("_(");
             let is_alias = self.cursor.sees("\"") && level.is_none();
-            if let Some(token) = last.take_if(|_| is_alias) {
+            if is_alias && let Some(token) = last.take() {
                 let alias = self.cursor.quoted()?;
                 self.alias(token, alias);
             } else if self.cursor.peek().is_some_and(|c| c.is_ascii_digit()) {
                 let is_zero = self.cursor.take_while(char::is_alphanumeric) == "0";
-                self.ends.extend(last.filter(|_| is_zero));
+                if is_zero && let Some(token) = last {
+                    self.ends.insert(token);
+                }
             } else if self.skip_type()? {
                 has_value = true;
-            } else if let Some(mention) = self.mention()? {
-                let token = self.token(&mention);
+            } else if let Some(written) = self.symbol()? {
+                let token = self.token(&written);
                 self.yacc.tokens[token].has_value |= has_value;
                 self.yacc.tokens[token].level = level.or(self.yacc.tokens[token].level);
-                last = Some(token).filter(|_| !mention.is_quoted || mention.place.text().starts_with('\''));
+                let can_have_alias = !written.is_quoted || written.place.text().starts_with('\'');
+                last = if can_have_alias { Some(token) } else { None };
             } else if !self.cursor.eat(",") {
                 return Ok(());
             }
@@ -136,7 +153,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The alias may have had a precedence before it had a name.
+    /// Gives `token` its quoted spelling. If a precedence declaration has already made a nameless token of that
+    /// spelling, `token` takes over its precedence.
     fn alias(&mut self, token: usize, alias: String) {
         let tokens = &mut self.yacc.tokens;
         if let Some(nameless) = tokens.iter().position(|t| t.name.is_none() && t.quoted.as_ref() == Some(&alias)) {
@@ -146,6 +164,7 @@ impl<'a> Reader<'a> {
         tokens[token].quoted.get_or_insert(alias);
     }
 
+    /// Skips a `<type>`, and tells whether there was one.
     fn skip_type(&mut self) -> Result<bool, Diagnostic> {
         let start = self.cursor.at;
         let mut depth = usize::from(self.cursor.eat("<"));
@@ -161,34 +180,40 @@ impl<'a> Reader<'a> {
         Ok(self.cursor.at > start)
     }
 
-    fn mention(&mut self) -> Result<Option<Mention>, Diagnostic> {
+    fn symbol(&mut self) -> Result<Option<WrittenSymbol>, Diagnostic> {
         let start = self.cursor.at;
         let is_quoted = matches!(self.cursor.peek(), Some('"' | '\''));
         let text = if is_quoted { self.cursor.quoted()? } else { self.cursor.name().to_owned() };
         if is_quoted && text.is_empty() {
             return Err(self.cursor.error(start, "a token cannot be empty"));
         }
-        Ok((!text.is_empty()).then(|| Mention { text, is_quoted, place: self.cursor.place(start) }))
+        if text.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(WrittenSymbol { text, is_quoted, place: self.cursor.place(start) }))
     }
 
-    fn expect_mention(&mut self) -> Result<Mention, Diagnostic> {
+    fn expect_symbol(&mut self) -> Result<WrittenSymbol, Diagnostic> {
         self.cursor.skip_layout()?;
-        self.mention()?.ok_or_else(|| self.cursor.error(self.cursor.at, "expected a symbol"))
+        self.symbol()?.ok_or_else(|| self.cursor.error(self.cursor.at, "expected a symbol"))
     }
 
-    fn known_token(&self, Mention { text, is_quoted, .. }: &Mention) -> Option<usize> {
-        match is_quoted {
+    fn known_token(&self, WrittenSymbol { text, is_quoted, .. }: &WrittenSymbol) -> Option<usize> {
+        if !is_quoted {
+            return self.yacc.named_token(text);
+        }
+        match self.yacc.quoted_token(text) {
             // grmtools may quote a token's name.
-            true => self.yacc.quoted_token(text).or_else(|| self.yacc.named_token(text).filter(|_| text.len() > 1)),
-            false => self.yacc.named_token(text),
+            None if text.len() > 1 => self.yacc.named_token(text),
+            found => found,
         }
     }
 
-    fn token(&mut self, mention: &Mention) -> usize {
-        self.known_token(mention).unwrap_or_else(|| {
-            let text = Some(mention.text.clone());
-            let (name, quoted) = if mention.is_quoted { (None, text) } else { (text, None) };
-            self.yacc.tokens.push(Token { name, quoted, has_value: false, level: None, place: mention.place.clone() });
+    fn token(&mut self, written: &WrittenSymbol) -> usize {
+        self.known_token(written).unwrap_or_else(|| {
+            let text = Some(written.text.clone());
+            let (name, quoted) = if written.is_quoted { (None, text) } else { (text, None) };
+            self.yacc.tokens.push(Token { name, quoted, has_value: false, level: None, place: written.place.clone() });
             self.yacc.tokens.len() - 1
         })
     }
@@ -199,16 +224,18 @@ impl<'a> Reader<'a> {
             self.cursor.skip_layout()?;
             let start = self.cursor.at;
             if self.cursor.peek().is_none() || self.cursor.sees("%%") {
-                return sort.map(drop).ok_or_else(|| self.cursor.error(start, "the grammar has no rules"));
+                return if sort.is_some() { Ok(()) } else { Err(self.cursor.error(start, "the grammar has no rules")) };
             } else if let Some((name, after)) = self.head()? {
                 self.cursor.at += name.len();
                 let entry = self.sorts.entry(name);
-                sort = Some(entry.index());
                 let index = entry.index();
+                sort = Some(index);
                 entry.or_insert(self.cursor.place(start));
                 self.cursor = after;
                 self.alternative(index)?;
-            } else if let Some(sort) = sort.filter(|_| self.cursor.eat("|")) {
+            } else if let Some(sort) = sort
+                && self.cursor.eat("|")
+            {
                 self.alternative(sort)?;
             } else if self.cursor.eat("%{") {
                 self.skip_prologue()?;
@@ -234,12 +261,13 @@ impl<'a> Reader<'a> {
     }
 
     fn alternative(&mut self, sort: usize) -> Result<(), Diagnostic> {
-        let (mut members, mut precedence) = (Vec::new(), None);
+        let mut members = Vec::new();
+        let mut precedence = None;
         let mut place = self.cursor.place(self.cursor.at - 1);
         loop {
             self.cursor.skip_layout()?;
             if self.cursor.eat("%prec ") || self.cursor.eat("%prec\t") || self.cursor.eat("%prec\n") {
-                precedence = Some(self.expect_mention()?);
+                precedence = Some(self.expect_symbol()?);
             } else if ["%empty", "%dprec", "%merge", "%expect-rr", "%expect", "%?"].iter().any(|w| self.cursor.eat(w)) {
                 self.cursor.skip_blanks();
                 self.cursor.take_while(|c| c.is_ascii_digit());
@@ -252,14 +280,15 @@ impl<'a> Reader<'a> {
                 self.alternatives.push(Alternative { sort, members, precedence, place });
                 return Ok(());
             } else if !self.skip_type()? && !self.cursor.skip_enclosed("[", "]")? {
-                let mention = self.expect_mention()?;
-                let start = if members.is_empty() { mention.place.range.start } else { place.range.start };
+                let written = self.expect_symbol()?;
+                let start = if members.is_empty() { written.place.range.start } else { place.range.start };
                 place = self.cursor.place(start);
-                members.push(mention);
+                members.push(written);
             }
         }
     }
 
+    /// Looks up the names in all rules, and leaves out the rules that are part of no sentence.
     fn resolve(mut self) -> Result<Yacc, Diagnostics> {
         let mut errors = Vec::new();
         for (name, place) in &self.sorts {
@@ -269,7 +298,7 @@ impl<'a> Reader<'a> {
             }
             self.yacc.sorts.push(Nonterminal { name: (*name).to_owned(), place: place.clone() });
         }
-        if let Some(Mention { text, place, .. }) = &self.start {
+        if let Some(WrittenSymbol { text, place, .. }) = &self.start {
             match self.sorts.get_index_of(text.as_str()) {
                 Some(sort) => self.yacc.start = sort,
                 None => errors.push(Diagnostic::error(format!("{text} has no rules")).at(place.clone(), "")),
@@ -277,7 +306,8 @@ impl<'a> Reader<'a> {
         }
         for alternative in std::mem::take(&mut self.alternatives) {
             match self.rule(alternative) {
-                Ok(rule) => self.yacc.rules.extend(rule),
+                Ok(Some(rule)) => self.yacc.rules.push(rule),
+                Ok(None) => {}
                 Err(error) if errors.iter().any(|earlier| earlier.message == error.message) => {}
                 Err(error) => errors.push(error),
             }
@@ -293,19 +323,23 @@ impl<'a> Reader<'a> {
         Ok(self.yacc)
     }
 
-    /// `None` for a rule that recovers from an error.
+    /// Resolves the symbols of one rule. Returns `None` for a rule that recovers from an error.
     fn rule(&mut self, alternative: Alternative) -> Result<Option<Rule>, Diagnostic> {
-        let (mut members, mut level) = (Vec::new(), None);
-        for mention in &alternative.members {
-            let Mention { text, is_quoted, place } = mention;
-            match (self.sorts.get_index_of(text.as_str()).filter(|_| !is_quoted), text.as_str()) {
+        let mut members = Vec::new();
+        let mut level = None;
+        for written in &alternative.members {
+            let WrittenSymbol { text, is_quoted, place } = written;
+            let sort = if *is_quoted { None } else { self.sorts.get_index_of(text.as_str()) };
+            match (sort, text.as_str()) {
                 (Some(sort), _) => members.push(Member::Sort(sort)),
                 (None, "error" | "YYerror" | "YYUNDEF") if !is_quoted => return Ok(None),
                 (None, "YYEOF") if !is_quoted => {}
-                (None, _) if *is_quoted || self.known_token(mention).is_some() => {
-                    let token = self.token(mention);
+                (None, _) if *is_quoted || self.known_token(written).is_some() => {
+                    let token = self.token(written);
                     level = self.yacc.tokens[token].level;
-                    members.extend((!self.ends.contains(&token)).then_some(Member::Token(token)));
+                    if !self.ends.contains(&token) {
+                        members.push(Member::Token(token));
+                    }
                 }
                 (None, _) => {
                     let tokens = self.yacc.tokens.iter().filter_map(|token| token.name.as_deref());
@@ -314,8 +348,8 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        if let Some(mention) = &alternative.precedence {
-            level = self.known_token(mention).and_then(|token| self.yacc.tokens[token].level);
+        if let Some(written) = &alternative.precedence {
+            level = self.known_token(written).and_then(|token| self.yacc.tokens[token].level);
         }
         Ok(Some(Rule { sort: alternative.sort, members, level, place: alternative.place }))
     }
