@@ -23,6 +23,8 @@
 //! assert_eq!(tree.root().children()[0].text(), "1+2");
 //! ```
 
+#![warn(missing_docs)]
+
 pub mod checks;
 pub mod format;
 pub mod grammar;

@@ -47,7 +47,7 @@ impl GrammarBuilder {
             return Ok(self.symbol(&defined));
         }
         let known: Vec<&str> = grammar.symbols.iter().filter_map(Symbol::sort_name).collect();
-        let mut unknown = written.sort_name().map(|_| written.clone());
+        let mut unknown = if written.sort_name().is_some() { Some(written.clone()) } else { None };
         written.walk(&mut |part| {
             if part.sort_name().is_some_and(|name| !known.contains(&name)) {
                 unknown = Some(part.clone());

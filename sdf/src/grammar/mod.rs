@@ -243,7 +243,11 @@ impl Grammar {
                 (Symbol::Class(class), _) if is_repeated && " \n=a".chars().all(|c| class.contains(c as u32)) => {
                     return Some(token);
                 }
-                (_, Some((element, None))) => to_visit.extend(self.symbol_id(&element).map(|element| (element, true))),
+                (_, Some((element, None))) => {
+                    if let Some(element) = self.symbol_id(&element) {
+                        to_visit.push((element, true));
+                    }
+                }
                 _ => {}
             }
             let own =

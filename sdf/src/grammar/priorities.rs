@@ -128,7 +128,8 @@ impl Priorities {
     fn associativities(&self, grammar: &Grammar) -> Vec<(ProductionId, Associativity, ProductionId)> {
         let own = |id: ProductionId| grammar[id].attributes.iter().filter_map(|a| Associativity::named(a.name()?));
         let is_plain_operator = |id: ProductionId| {
-            let (members, result) = (&grammar[id].members, Some(&grammar[id].result));
+            let members = &grammar[id].members;
+            let result = Some(&grammar[id].result);
             members.len() > 1 && members.first() == result && members.last() == result && own(id).next().is_none()
         };
         let declared = grammar.production_ids().flat_map(|id| own(id).map(move |side| (id, side)));

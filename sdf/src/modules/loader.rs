@@ -75,7 +75,9 @@ fn read_files(files: &ModuleFiles, finder: &(impl Finder + ?Sized)) -> Result<Ve
     let mut modules = finder.parse(&files.sdf)?;
     let last =
         modules.last_mut().ok_or_else(|| Diagnostic::error("there is no module here").at(files.sdf.whole(), ""))?;
-    last.equations.extend(files.asf.as_ref().map(Source::whole));
+    if let Some(asf) = &files.asf {
+        last.equations.push(asf.whole());
+    }
     Ok(modules)
 }
 
@@ -117,7 +119,9 @@ impl Loader {
             };
             match found {
                 Ok(Some(imported)) => {
-                    self.errors.extend(check_arguments(&import, &self.graph[imported].module));
+                    if let Some(error) = check_arguments(&import, &self.graph[imported].module) {
+                        self.errors.push(error);
+                    }
                     self.graph[importer].imported.push(imported);
                     self.graph.update_edge(importer, imported, ());
                 }

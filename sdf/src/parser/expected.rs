@@ -119,7 +119,10 @@ impl Parse<'_> {
 
 /// Whether the grammar declares layout, or has some character class that is meant for blanks.
 fn knows_blanks(grammar: &Grammar) -> bool {
-    let is_blanks = |symbol: &Symbol| matches!(symbol, Symbol::Class(class) if class.contains(' ' as u32) && !class.contains('a' as u32));
+    let is_blanks = |symbol: &Symbol| match symbol {
+        Symbol::Class(class) => class.contains(' ' as u32) && !class.contains('a' as u32),
+        _ => false,
+    };
     !grammar.productions_of_layout().is_empty() || grammar.symbol_ids().any(|id| is_blanks(&grammar[id]))
 }
 

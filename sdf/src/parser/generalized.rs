@@ -326,7 +326,8 @@ impl Parse<'_> {
     /// goto.
     fn complete(&mut self, below: VertexId, id: RuleId) {
         let rule = self.tables.rules.rules[id.index()];
-        let ((state, start), end) = (self.state_and_offset(below), self.graph.level.position);
+        let (state, start) = self.state_and_offset(below);
+        let end = self.graph.level.position;
         if !self.allows(&rule, start, end) {
             return;
         }

@@ -6,6 +6,7 @@
 
 mod errors;
 mod nesting;
+mod pest_parser;
 mod sections;
 mod symbols;
 mod words;
@@ -14,15 +15,14 @@ use std::sync::Arc;
 
 use pest::Parser;
 
+/// The rules of the grammar in `sdf.pest`.
+pub use pest_parser::Rule;
 pub use symbols::{unescape, unquote};
 pub use words::{Word, words};
 
 use crate::syntax::{Module, Symbol};
 use crate::text::{Diagnostic, Place, Source};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "reader/sdf.pest"]
-struct Syntax;
+use pest_parser::Syntax;
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 

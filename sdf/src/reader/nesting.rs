@@ -17,7 +17,8 @@ pub(super) fn too_deep(place: Place) -> Diagnostic {
 impl Reader<'_> {
     pub(super) fn check_nesting(&self, text: &str) -> Result<(), Diagnostic> {
         let bytes = text.as_bytes();
-        let (mut at, mut depth) = (0, 0_usize);
+        let mut at = 0;
+        let mut depth = 0_usize;
         while let Some(&byte) = bytes.get(at) {
             at += 1;
             match (byte, bytes.get(at)) {

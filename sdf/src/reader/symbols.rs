@@ -181,7 +181,9 @@ pub fn unquote(quoted: &str) -> String {
             text.push(c);
             rest = &escaped[3..];
         } else {
-            text.extend(chars.next().map(unescape));
+            if let Some(c) = chars.next() {
+                text.push(unescape(c));
+            }
             rest = chars.as_str();
         }
     }

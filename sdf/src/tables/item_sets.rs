@@ -88,7 +88,10 @@ impl Tables {
     /// Advances only the items whose priorities permit `rule`. All rules with its label would give the same result.
     #[cold]
     fn find_goto(&mut self, state: StateId, rule: RuleId, label: usize) -> StateId {
-        let expects = |tables: &Tables, next: AfterDot| matches!(next, AfterDot::Nonterminal(nonterminal) if tables.rules.permits(nonterminal, rule));
+        let expects = |tables: &Tables, next: AfterDot| match next {
+            AfterDot::Nonterminal(nonterminal) => tables.rules.permits(nonterminal, rule),
+            _ => false,
+        };
         let next = self.advance(state, expects).expect("a rule is in a closure because an item expects it");
         let gotos = &mut self.states.all[state.index()].gotos;
         gotos.resize(gotos.len().max(label + 1), 0);

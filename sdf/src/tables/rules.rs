@@ -125,7 +125,7 @@ impl Rules {
         builder.built.terminals.push(Terminal { symbol: Grammar::GAP, regex: None, output: Output::Nothing });
         builder.add_root(starts);
         builder.add_goal(Grammar::GAP);
-        // Filling in a nonterminal can add more of them.
+        // Adding the rules of a nonterminal can add more nonterminals.
         let mut next = 1;
         while next < builder.built.nonterminals.len() {
             builder.add_rules_of(next);

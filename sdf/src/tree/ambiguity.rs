@@ -97,7 +97,7 @@ impl<'a> Node<'a> {
         while let Some(node) = to_visit.pop() {
             match node.kind() {
                 Kind::Token | Kind::Literal => leaves.push(node),
-                Kind::Ambiguity => to_visit.extend(node.members().next()),
+                Kind::Ambiguity => to_visit.extend(node.members().take(1)),
                 _ => to_visit.extend(node.children().into_iter().rev()),
             }
         }
