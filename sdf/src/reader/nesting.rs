@@ -1,4 +1,7 @@
-//! The reader and everything that walks a symbol recurse, so depth is bounded before they start.
+//! Refuses a text whose brackets nest too deeply.
+//!
+//! Pest and everything that walks a symbol are recursive, and would overflow the stack. So a quick scan counts brackets
+//! before pest starts. It skips comments, literals, escapes and arrows, and stops at the equations.
 
 use super::Reader;
 use crate::text::{Diagnostic, Place};
@@ -14,7 +17,8 @@ pub(super) fn too_deep(place: Place) -> Diagnostic {
 impl Reader<'_> {
     pub(super) fn check_nesting(&self, text: &str) -> Result<(), Diagnostic> {
         let bytes = text.as_bytes();
-        let (mut at, mut depth) = (0, 0_usize);
+        let mut at = 0;
+        let mut depth = 0_usize;
         while let Some(&byte) = bytes.get(at) {
             at += 1;
             match (byte, bytes.get(at)) {
