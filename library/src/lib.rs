@@ -1,5 +1,7 @@
 //! The modules and languages that are built into the program.
 
+#![warn(missing_docs)]
+
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
@@ -12,14 +14,16 @@ static FOLDERS: [(&str, Dir); 4] = [
     ("utilities", include_dir!("$CARGO_MANIFEST_DIR/utilities")),
 ];
 
-/// By path. Asking a folder for a file would go through all that it holds.
+/// Every file by its path. `Dir::get_file` searches linearly, so this index is built once instead.
 static FILES: LazyLock<BTreeMap<String, &File>> = LazyLock::new(|| {
     let mut files = BTreeMap::new();
     for (top, folder) in &FOLDERS {
         let mut entries: Vec<&DirEntry> = folder.entries().iter().collect();
         while let Some(entry) = entries.pop() {
             entries.extend(entry.children());
-            files.extend(entry.as_file().map(|file| (format!("{top}/{}", file.path().to_string_lossy()), file)));
+            if let Some(file) = entry.as_file() {
+                files.insert(format!("{top}/{}", file.path().to_string_lossy()), file);
+            }
         }
     }
     files

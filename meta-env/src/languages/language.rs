@@ -12,6 +12,7 @@ use crate::languages::input::Columns;
 use crate::modules::{LIBRARY, is_built_in, or_current, read_toml};
 
 pub(crate) const LANGUAGE_FILE: &str = "language.toml";
+/// The action that every language has, which only parses.
 pub(crate) const REPRINT: &str = "reprint";
 
 /// What a `language.toml` says.
@@ -25,19 +26,24 @@ pub(crate) const REPRINT: &str = "reprint";
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Language {
+    /// The name by which commands choose it.
     pub name: String,
+    /// The extensions of its programs' files. Letter case and a leading dot do not count.
     pub extensions: Vec<String>,
     pub(crate) syntax: Syntax,
     pub(crate) columns: Option<Columns>,
+    /// Its actions by name, in the order of the file. `reprint` is always among them.
     #[serde(default)]
     pub actions: IndexMap<String, Action>,
     /// Where its own modules are. A built-in language has none.
     #[serde(skip)]
     folder: Option<PathBuf>,
+    /// The `language.toml` itself.
     #[serde(skip)]
     source: Option<Arc<Source>>,
 }
 
+/// The `[syntax]` table: the module with the programs' grammar, and the sort to parse them as.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Syntax {
@@ -45,18 +51,21 @@ pub(crate) struct Syntax {
     pub sort: Option<toml::Spanned<String>>,
 }
 
-/// Something that can be done with a program: a button of the environment.
+/// Something that can be done with a program, such as checking, running or formatting it.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Action {
+    /// One line that tells the user what it does.
     #[serde(default)]
     pub help: String,
-    /// The language's syntax module if absent.
+    /// The module with its equations. If absent, that is the language's syntax module.
     pub module: Option<String>,
     /// A prefix function of the program and then the parameters. Without one, the program is only normalized.
     pub function: Option<String>,
+    /// The function's arguments after the program.
     #[serde(default)]
     pub parameters: Vec<Parameter>,
+    /// How the function's normal form is to be understood.
     pub result: ResultKind,
     /// For a formatter: whether one empty line stays wherever the program had some.
     #[serde(default)]
@@ -64,6 +73,7 @@ pub struct Action {
     /// For a formatter: whether it may respell the program, within what has the same normal form.
     #[serde(default)]
     pub normalizes: bool,
+    /// How an editor finds values to offer for one of the parameters.
     pub choices: Option<Choices>,
 }
 
@@ -71,21 +81,26 @@ pub struct Action {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Choices {
+    /// The name of the parameter.
     pub parameter: String,
-    /// It takes `line` and `column`, and prints a value and its help on each line.
+    /// The action that lists the values. It takes `line` and `column`, and prints a value and its help on each line.
     pub action: String,
 }
 
+/// An argument of an action that the user supplies.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Parameter {
+    /// The `NAME` of `-a NAME=VALUE`.
     pub name: String,
+    /// One line that tells the user what it means.
     #[serde(default)]
     pub help: String,
-    /// Without one, a value must be given.
+    /// The value if none is given. Without a default, one must be given.
     pub default: Option<String>,
 }
 
+/// What the normal form of an action stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ResultKind {
@@ -112,7 +127,7 @@ impl ResultKind {
 }
 
 impl Action {
-    /// The name and the value of each parameter, in order.
+    /// The name and the value of each parameter, in order. The last of `arguments` with its name counts, else its default.
     pub fn bind(&self, arguments: &[(String, String)]) -> Result<Vec<(String, String)>, Diagnostic> {
         let names: Vec<&str> = self.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         if let Some((unknown, _)) = arguments.iter().find(|(name, _)| !names.contains(&name.as_str())) {
@@ -121,15 +136,16 @@ impl Action {
                 .suggest(unknown, &names)
                 .note(format!("it has {known}")));
         }
-        let bind = |parameter: &Parameter| {
-            let given = arguments.iter().rev().find(|(name, _)| *name == parameter.name).map(|(_, value)| value);
-            let missing = || {
-                Diagnostic::error(format!("the action needs a value for {}", parameter.name))
-                    .note(format!("give it with -a {}=VALUE", parameter.name))
+        let mut bound = Vec::new();
+        for Parameter { name, default, .. } in &self.parameters {
+            let given = arguments.iter().rfind(|(given, _)| given == name).map(|(_, value)| value);
+            let Some(value) = given.or(default.as_ref()) else {
+                let error = Diagnostic::error(format!("the action needs a value for {name}"));
+                return Err(error.note(format!("give it with -a {name}=VALUE")));
             };
-            Ok((parameter.name.clone(), given.or(parameter.default.as_ref()).ok_or_else(missing)?.clone()))
-        };
-        self.parameters.iter().map(bind).collect()
+            bound.push((name.clone(), value.clone()));
+        }
+        Ok(bound)
     }
 }
 
@@ -157,8 +173,12 @@ impl Language {
 
     /// Where a user's language names its start sort, if that is `name`.
     pub(crate) fn place_of_sort(&self, name: &str) -> Option<Place> {
-        let sort = self.syntax.sort.as_ref().filter(|sort| sort.get_ref() == name && self.folder.is_some())?;
-        Some(self.source.as_ref()?.place(sort.span().start + 1..sort.span().end - 1))
+        let sort = self.syntax.sort.as_ref()?;
+        if sort.get_ref() != name || self.folder.is_none() {
+            return None;
+        }
+        let between_quotes = sort.span().start + 1..sort.span().end - 1;
+        Some(self.source.as_ref()?.place(between_quotes))
     }
 
     /// Whether a file of this name is in the language.
@@ -168,6 +188,7 @@ impl Language {
         })
     }
 
+    /// The action `name`, or an error that lists the actions there are.
     pub fn action(&self, name: &str) -> Result<&Action, Diagnostic> {
         self.actions.get(name).ok_or_else(|| {
             let names: Vec<&String> = self.actions.keys().collect();
@@ -181,29 +202,39 @@ impl Language {
 impl Workspace {
     /// The languages in the workspace's folders, their subfolders and their `languages` folders, and then the built-in ones.
     pub fn languages(&self) -> Result<Vec<Language>, Diagnostics> {
-        let subfolders = |folder: PathBuf| {
-            let entries = std::fs::read_dir(or_current(&folder)).into_iter().flatten().flatten();
-            let mut found: Vec<PathBuf> = entries
-                .filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()))
-                .map(|entry| folder.join(entry.file_name()))
-                .collect();
-            found.sort_unstable();
-            found
-        };
-        let near = |root: &PathBuf| {
-            [vec![root.clone()], subfolders(root.clone()), subfolders(root.join("languages"))].concat()
-        };
-        let own = self.folders().flat_map(near).filter_map(|folder| self.language_in(&folder));
-        Ok([own.collect::<Result<_, _>>()?, self.built_in_languages()?].concat())
+        let mut languages = Vec::new();
+        for root in self.folders() {
+            for folder in [vec![root.clone()], subfolders(root), subfolders(&root.join("languages"))].concat() {
+                if let Some(language) = self.language_in(&folder) {
+                    languages.push(language?);
+                }
+            }
+        }
+        languages.extend(self.built_in_languages()?);
+        Ok(languages)
     }
 
+    /// `None` if `folder` has no `language.toml`.
     pub(crate) fn language_in(&self, folder: &Path) -> Option<Result<Language, Diagnostic>> {
         let path = folder.join(LANGUAGE_FILE);
-        self.has(&path).then(|| Language::read(&self.read(&path)?, (!is_built_in(folder)).then(|| folder.to_owned())))
+        if !self.has(&path) {
+            return None;
+        }
+        let own_folder = if is_built_in(folder) { None } else { Some(folder.to_owned()) };
+        Some(self.read(&path).and_then(|source| Language::read(&source, own_folder)))
     }
 
     pub(crate) fn built_in_languages(&self) -> Result<Vec<Language>, Diagnostic> {
         let folders = meta_env_library::languages().map(|folder| PathBuf::from(format!("{LIBRARY}{folder}")));
         folders.filter_map(|folder| self.language_in(&folder)).collect()
     }
+}
+
+/// The folders and links in `folder`, in order.
+fn subfolders(folder: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = std::fs::read_dir(or_current(folder)) else { return Vec::new() };
+    let folders = entries.flatten().filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()));
+    let mut paths: Vec<PathBuf> = folders.map(|entry| folder.join(entry.file_name())).collect();
+    paths.sort_unstable();
+    paths
 }

@@ -8,7 +8,7 @@ use meta_env_sdf::text::Diagnostics;
 
 use super::input::Columns;
 use super::language::{Action, Language};
-use super::prepared::{Prepared, Request};
+use super::prepared::{Preparation, Prepared};
 use crate::modules::{Function, Workspace};
 
 /// An action with its modules loaded and its parameters given. Threads can share it, each with a [`Runner`](crate::Runner) of its own.
@@ -46,7 +46,7 @@ impl Task {
     ) -> Result<Task, Diagnostics> {
         let action = language.action(action)?.clone();
         let parameters = action.bind(arguments)?;
-        let Prepared { grammar, starts, specification } = Request::new(workspace, language, &action).prepare()?;
+        let Prepared { grammar, starts, specification } = Preparation::new(workspace, language, &action).prepare()?;
         let function = match (&specification, &action.function) {
             (Some((module, specification)), Some(name)) => {
                 Some(Function::find(module, specification.clone(), name, 1 + parameters.len())?)

@@ -1,7 +1,8 @@
-//! Keeps what takes long to make from modules: their parsed SDF, their parsed equations, and linked actions.
+//! Keeps what is slow to make from modules: their parsed SDF, their parsed equations, and linked actions.
 //!
-//! An entry starts with a hash of its own contents. Anything that goes wrong with the cache only costs the time to make
-//! the entry again.
+//! An entry is a file named after a 128-bit XXH3 hash of what it was made from. Each build of the program has a folder of
+//! its own, so the format of entries needs no version. An entry starts with a checksum, and a damaged or missing one is
+//! made again. So no failure of the cache is ever reported: it only costs time.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -14,25 +15,31 @@ use meta_env_asf::storage::{Expected, FileWriter};
 use meta_env_sdf::reader::read_modules;
 use meta_env_sdf::syntax::Module;
 use meta_env_sdf::text::{Diagnostic, Source, with_sources};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::eviction::{self, TEMPORARY_PREFIX, UNPACKED, build_name};
 
-/// An editor makes a new version of a module at every key, so the memory is emptied now and then.
+/// Each keystroke in an editor makes a new version of a module, so the entries in memory are dropped at this count.
 const MOST_IN_MEMORY: usize = 4000;
 /// SDF of fewer bytes is parsed as quickly as an entry is read.
 const SHORT_MODULE: usize = 400;
 
+/// Is told how many modules have been read, and of how many.
 pub(crate) type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
 type Memory = HashMap<u128, Arc<Equations>>;
 
+/// A handle on the cache. Clones share their entries.
 #[derive(Clone, Default)]
 pub(crate) struct Cache {
     /// The folder for this build of the program.
     folder: Option<PathBuf>,
+    /// Whether new entries are kept out of the folder.
     is_read_only: bool,
     /// The entries that a stand-alone executable brings.
     built_in: Arc<HashMap<u128, &'static [u8]>>,
+    /// Decoded equations, for a workspace that loads the same modules again and again.
     memory: Option<Arc<Mutex<Memory>>>,
     pub progress: Option<Progress>,
 }
@@ -41,13 +48,14 @@ impl Cache {
     /// In `META_ENV_CACHE` if that is set, and nowhere if it is empty; else in the user's cache folder.
     pub fn of_user() -> Cache {
         let root = match std::env::var_os("META_ENV_CACHE") {
-            Some(chosen) => Some(PathBuf::from(chosen)).filter(|chosen| !chosen.as_os_str().is_empty()),
+            Some(chosen) if chosen.is_empty() => None,
+            Some(chosen) => Some(PathBuf::from(chosen)),
             None => dirs::cache_dir().map(|folder| folder.join("meta-env")),
         };
         Cache { folder: root.zip(build_name()).map(|(root, build)| root.join(build)), ..Cache::default() }
     }
 
-    /// One without a folder.
+    /// A cache of just these entries, without a folder.
     pub fn holding(entries: HashMap<u128, &'static [u8]>) -> Cache {
         Cache { built_in: Arc::new(entries), ..Cache::default() }
     }
@@ -70,13 +78,14 @@ impl Cache {
         Some(self.folder.as_ref()?.join(format!("{key:032x}")))
     }
 
-    /// The entry may still turn out damaged.
+    /// Whether there is an entry for `key`. It is not read, so it may still turn out damaged.
     pub fn has(&self, key: u128) -> bool {
         self.built_in.contains_key(&key)
             || self.memory().is_some_and(|memory| memory.contains_key(&key))
             || self.file(key).is_some_and(|file| file.is_file())
     }
 
+    /// The contents of the entry for `key`, if it exists and matches its checksum.
     pub fn entry(&self, key: u128) -> Option<Cow<'static, [u8]>> {
         if let Some(&bytes) = self.built_in.get(&key) {
             return Some(bytes.into());
@@ -85,43 +94,58 @@ impl Cache {
         let mut bytes = std::fs::read(&file).ok()?;
         eviction::note_use(&file);
         let (checksum, contents) = bytes.split_first_chunk()?;
-        (u128::from_le_bytes(*checksum) == xxh3_128(contents)).then(|| bytes.split_off(size_of::<u128>()).into())
+        if u128::from_le_bytes(*checksum) != xxh3_128(contents) {
+            return None;
+        }
+        Some(bytes.split_off(size_of::<u128>()).into())
     }
 
-    /// An entry has its checksum and can be made again, so it needs none of the care of a [`FileWriter`].
+    /// Stores an entry, if the cache has a folder that it may write to.
     pub fn keep(&self, key: u128, contents: &[u8]) {
-        let write = |folder: &PathBuf| {
-            std::fs::create_dir_all(folder).ok()?;
-            let mut file = tempfile::NamedTempFile::with_prefix_in(TEMPORARY_PREFIX, folder).ok()?;
-            file.write_all(&[&xxh3_128(contents).to_le_bytes()[..], contents].concat()).ok()?;
-            file.persist(self.file(key)?).ok()?;
+        if !self.is_read_only
+            && let (Some(folder), Some(file)) = (&self.folder, self.file(key))
+            && write_entry(folder, &file, contents).is_ok()
+        {
             eviction::note_growth(folder, contents.len());
-            Some(())
-        };
-        self.folder.as_ref().filter(|_| !self.is_read_only).and_then(write);
+        }
     }
 
+    fn keep_encoded(&self, key: u128, value: &impl Serialize) {
+        if let Ok(bytes) = postcard::to_stdvec(value) {
+            self.keep(key, &bytes);
+        }
+    }
+
+    fn decoded<T: DeserializeOwned>(&self, key: u128) -> Option<T> {
+        postcard::from_bytes(&self.entry(key)?).ok()
+    }
+
+    /// The modules that `sdf` defines, from the cache or else parsed and stored.
     pub fn modules(&self, sdf: &Arc<Source>) -> Result<Vec<Module>, Diagnostic> {
         if self.folder.is_none() || sdf.text().len() < SHORT_MODULE {
             return read_modules(sdf);
         }
         let key = xxh3_128(sdf.text().as_bytes());
         with_sources(std::slice::from_ref(sdf), || {
-            match self.entry(key).and_then(|bytes| postcard::from_bytes(&bytes).ok()) {
-                Some(known) => Ok(known),
-                None => read_modules(sdf)
-                    .inspect(|read| postcard::to_stdvec(read).iter().for_each(|bytes| self.keep(key, bytes))),
+            if let Some(known) = self.decoded(key) {
+                return Ok(known);
             }
+            let modules = read_modules(sdf)?;
+            self.keep_encoded(key, &modules);
+            Ok(modules)
         })
     }
 
     pub fn equations(&self, key: u128) -> Option<Arc<Equations>> {
         let remembered = self.memory().and_then(|memory| memory.get(&key).cloned());
-        remembered.or_else(|| Some(self.remember(key, postcard::from_bytes(&self.entry(key)?).ok()?)))
+        if remembered.is_some() {
+            return remembered;
+        }
+        Some(self.remember(key, self.decoded(key)?))
     }
 
     pub fn keep_equations(&self, key: u128, equations: Equations) -> Arc<Equations> {
-        postcard::to_stdvec(&equations).iter().for_each(|bytes| self.keep(key, bytes));
+        self.keep_encoded(key, &equations);
         self.remember(key, equations)
     }
 
@@ -152,8 +176,38 @@ impl Cache {
         Some(copy)
     }
 
-    /// The path in the library of such a copy.
+    /// The path within the library of a copy that [`Cache::unpack`] made.
     pub fn packed<'a>(&self, copy: &'a Path) -> Option<&'a Path> {
         copy.strip_prefix(self.folder.as_ref()?.join(UNPACKED).canonicalize().ok()?).ok()
+    }
+}
+
+/// Writes a temporary file and renames it, so that other processes never see half an entry. An entry has a checksum and
+/// can be made again, so it needs none of the further care of a [`FileWriter`].
+fn write_entry(folder: &Path, file: &Path, contents: &[u8]) -> std::io::Result<()> {
+    std::fs::create_dir_all(folder)?;
+    let mut temporary = tempfile::NamedTempFile::with_prefix_in(TEMPORARY_PREFIX, folder)?;
+    temporary.write_all(&[&xxh3_128(contents).to_le_bytes()[..], contents].concat())?;
+    temporary.persist(file)?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_entry_comes_back_unless_it_is_damaged() {
+        let root = tempfile::tempdir().unwrap();
+        let cache = Cache { folder: Some(root.path().join("build")), ..Cache::default() };
+        cache.keep(7, b"contents");
+        assert_eq!(cache.entry(7).as_deref(), Some(&b"contents"[..]));
+
+        std::fs::write(cache.file(7).unwrap(), "longer than a checksum, but without one").unwrap();
+        assert!(cache.has(7));
+        assert_eq!(cache.entry(7), None);
+
+        cache.without_storing().keep(8, b"contents");
+        assert!(!cache.has(8));
     }
 }

@@ -95,3 +95,17 @@ fn children(folder: &Path, is_ours: fn(&str) -> bool) -> impl Iterator<Item = Di
 fn is_folder(entry: &DirEntry) -> bool {
     entry.file_type().is_ok_and(|kind| kind.is_dir())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_names_that_the_cache_gives_are_its_own() {
+        assert!(is_build_name(&build_name().unwrap()));
+        assert!(is_build_name("build-1.0.0-beta.1-4a0-17f"));
+        assert!(!is_build_name("build-2024-01-31"));
+        assert!(is_entry_name(&format!("{:032x}", 7)) && is_entry_name(".tmpA1b2C3"));
+        assert!(!is_entry_name("cafe") && !is_entry_name(".tmp"));
+    }
+}

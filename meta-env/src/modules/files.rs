@@ -1,4 +1,7 @@
-//! Finds and reads a workspace's files: drafts, those on disk, and the built-in ones.
+//! Finds and reads a workspace's files.
+//!
+//! A path stands for the first of these that exists: a draft, which is an editor's unsaved text; a built-in file, whose
+//! path starts with [`LIBRARY`]; a file on disk.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,39 +10,47 @@ use meta_env_sdf::modules::{Finder, ModuleFiles};
 use meta_env_sdf::reader::read_modules;
 use meta_env_sdf::text::{Diagnostic, Source};
 
-use super::{Walk, Workspace};
+use super::walk::{Walk, or_current};
+use super::workspace::Workspace;
 
 /// What stands before the name of a built-in file, in messages and in paths.
 pub const LIBRARY: &str = "<library>/";
-/// The current folder may be a home folder, which is no place to search to its end.
+/// A search stops after this many entries, since the current folder may be a whole home folder.
 const MOST_FILES: usize = 20_000;
 
 impl Workspace {
     pub(crate) fn has(&self, path: &Path) -> bool {
-        self.drafts.contains_key(path) || if is_built_in(path) { built_in(path).is_some() } else { path.is_file() }
+        if self.drafts.contains_key(path) {
+            return true;
+        }
+        if is_built_in(path) { built_in(path).is_some() } else { path.is_file() }
     }
 
     /// A draft, a built-in file, or a file on disk.
     pub(crate) fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        let is_outside = || self.bounds.iter().all(|folder| meta_env_asf::confine(folder, path).is_none());
-        match self.drafts.get(path).map(|text| &**text).or_else(|| built_in(path)) {
-            Some(text) => Ok(Source::new(path.display().to_string(), text)),
-            None if !self.bounds.is_empty() && is_outside() => {
-                Err(Diagnostic::error(format!("{} lies outside the workspace", path.display())))
-            }
-            None => Source::read(path, None),
+        if let Some(text) = self.drafts.get(path).map(|text| &**text).or_else(|| built_in(path)) {
+            return Ok(Source::new(path.display().to_string(), text));
         }
+        let is_inside = |folder: &PathBuf| meta_env_asf::confine(folder, path).is_some();
+        if !self.bounds.is_empty() && !self.bounds.iter().any(is_inside) {
+            return Err(Diagnostic::error(format!("{} lies outside the workspace", path.display())));
+        }
+        Source::read(path, None)
     }
 
+    /// The text of `sdf`, and that of the `.asf` file beside it if there is one.
     pub(super) fn read_files(&self, sdf: &Path) -> Result<ModuleFiles, Diagnostic> {
         let asf = sdf.with_extension("asf");
         Ok(ModuleFiles {
             sdf: self.read_module_text(sdf)?,
-            asf: self.has(&asf).then(|| self.read_module_text(&asf)).transpose()?,
+            asf: if self.has(&asf) { Some(self.read_module_text(&asf)?) } else { None },
         })
     }
 
-    /// A module's own layout need not know CRLF, nor a comment that ends with the file, so its text is given neither.
+    /// The text of a module's file, with line feeds as its only line ends, and one after the last line.
+    ///
+    /// Equations are parsed with the module's own layout, which may allow neither carriage returns nor a comment that ends
+    /// with the file.
     pub(crate) fn read_module_text(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
         let source = self.read(path)?;
         let text = source.text();
@@ -50,11 +61,12 @@ impl Workspace {
         Ok(Source::new(source.name(), if text.ends_with('\n') { text } else { text + "\n" }))
     }
 
-    /// Where the module `name` is.
+    /// The SDF file of the module `name`: in the first of the workspace's folders that has it, else in the library.
     pub(crate) fn locate(&self, name: &str) -> Option<PathBuf> {
         let file = format!("{}.sdf", name.trim_start_matches('/'));
-        let paths = self.folders().map(|folder| folder.join(&file)).chain([format!("{LIBRARY}{file}").into()]);
-        paths.into_iter().find(|path| self.has(path)).map(|path| path.strip_prefix(".").unwrap_or(&path).to_owned())
+        let mut paths = self.folders().map(|folder| folder.join(&file)).chain([format!("{LIBRARY}{file}").into()]);
+        let path = paths.find(|path| self.has(path))?;
+        Some(path.strip_prefix(".").unwrap_or(&path).to_owned())
     }
 }
 
@@ -71,10 +83,6 @@ fn built_in(path: &Path) -> Option<&'static str> {
     meta_env_library::file(&path.to_str()?.strip_prefix(LIBRARY)?.replace('\\', "/"))
 }
 
-pub(crate) fn or_current(folder: &Path) -> &Path {
-    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
-}
-
 impl Finder for Workspace {
     fn find(&self, name: &str) -> Result<Option<ModuleFiles>, Diagnostic> {
         self.locate(name).map(|path| self.read_files(&path)).transpose()
@@ -86,12 +94,15 @@ impl Finder for Workspace {
     }
 
     fn names(&self) -> Vec<String> {
-        let in_folder = |folder: &PathBuf| {
-            let relative =
-                |path: PathBuf| Some(path.strip_prefix(or_current(folder)).ok()?.to_str()?.replace('\\', "/"));
-            files_in(folder).filter_map(relative).collect::<Vec<_>>()
-        };
-        let paths = self.folders().flat_map(in_folder).chain(meta_env_library::paths());
-        paths.filter_map(|path| path.strip_suffix(".sdf").map(str::to_owned)).collect()
+        let mut paths = Vec::new();
+        for folder in self.folders() {
+            for path in files_in(folder) {
+                if let Some(relative) = path.strip_prefix(or_current(folder)).ok().and_then(Path::to_str) {
+                    paths.push(relative.replace('\\', "/"));
+                }
+            }
+        }
+        paths.extend(meta_env_library::paths());
+        paths.iter().filter_map(|path| path.strip_suffix(".sdf")).map(str::to_owned).collect()
     }
 }

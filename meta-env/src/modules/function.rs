@@ -4,19 +4,22 @@ use std::sync::Arc;
 
 use meta_env_asf::{Engine, Specification, Style};
 use meta_env_sdf::grammar::{ProductionId, Start, SymbolId};
+use meta_env_sdf::syntax::Symbol;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, enumerate};
 use meta_env_sdf::tree::{Extent, Tree};
 
-use crate::Reader;
+use super::reader::Reader;
 
 /// The declarations of a prefix function, which may be for several sorts.
 pub struct Function {
     name: String,
     specification: Arc<Specification>,
+    /// Productions of the specification's whole grammar. There is at least one, and all have the same arity.
     declarations: Vec<ProductionId>,
 }
 
 impl Function {
+    /// The visible prefix function `name` with `arity` arguments. `module` only serves the error message.
     pub(crate) fn find(
         module: &str,
         specification: Arc<Specification>,
@@ -43,6 +46,7 @@ impl Function {
         Ok(Function { name: name.to_owned(), specification, declarations })
     }
 
+    /// The sort of a declaration's argument, in the whole grammar.
     fn argument(&self, declaration: ProductionId, index: usize) -> Option<SymbolId> {
         Some(self.specification.whole_grammar().arguments(declaration).nth(index)?.1)
     }
@@ -58,31 +62,39 @@ impl Function {
     }
 
     /// Reduces the function over `arguments`, with an engine of the same module.
+    ///
+    /// The style says how to print the result: as source if the function returns the sort of its first argument.
     pub fn apply<'a>(
         &self,
         engine: &'a mut Engine,
         arguments: Vec<Tree>,
     ) -> Result<(meta_env_asf::Normal<'a>, Style), Diagnostics> {
         let whole = self.specification.whole_grammar();
-        let sort = arguments.first().map(|tree| tree.grammar()[tree.root().symbol()].with_emptiness(true));
-        let is_for = |id: ProductionId, sort: &_| {
-            self.argument(id, 0).is_some_and(|argument| whole[argument].with_emptiness(true) == *sort)
-        };
-        let exact = self.declarations.iter().copied().find(|&id| sort.as_ref().is_none_or(|sort| is_for(id, sort)));
-        let declaration = match (exact, &self.declarations[..]) {
-            (Some(declaration), _) | (None, &[declaration]) => declaration,
-            (None, all) => {
-                let sorts: Vec<String> =
-                    all.iter().filter_map(|&id| Some(whole[self.argument(id, 0)?].bare().to_string())).collect();
-                return Err(Diagnostic::error(format!(
-                    "{} takes {}, and the input is none of these",
-                    self.name,
-                    enumerate(&sorts, "or")
-                ))
-                .into());
-            }
-        };
-        let keeps_sort = is_for(declaration, &whole[whole[declaration].sort].with_emptiness(true));
+        let declaration = self.declaration_for(arguments.first())?;
+        let keeps_sort = self.takes_first(declaration, &whole[whole[declaration].sort].with_emptiness(true));
         Ok((engine.apply(declaration, arguments)?, if keeps_sort { Style::Source } else { Style::Term }))
+    }
+
+    /// Resolves overloading by the sort of the first argument. A sole declaration is taken whatever that sort is.
+    fn declaration_for(&self, first: Option<&Tree>) -> Result<ProductionId, Diagnostic> {
+        let Some(tree) = first else { return Ok(self.declarations[0]) };
+        let sort = tree.grammar()[tree.root().symbol()].with_emptiness(true);
+        if let Some(&exact) = self.declarations.iter().find(|&&id| self.takes_first(id, &sort)) {
+            return Ok(exact);
+        }
+        if let [only] = self.declarations[..] {
+            return Ok(only);
+        }
+        let whole = self.specification.whole_grammar();
+        let taken = self.declarations.iter().filter_map(|&id| self.argument(id, 0));
+        let sorts: Vec<String> = taken.map(|sort| whole[sort].bare().to_string()).collect();
+        let sorts = enumerate(&sorts, "or");
+        Err(Diagnostic::error(format!("{} takes {sorts}, and the input is none of these", self.name)))
+    }
+
+    /// Whether the first argument of `declaration` is `sort`, with `+` lists taken as `*` lists.
+    fn takes_first(&self, declaration: ProductionId, sort: &Symbol) -> bool {
+        let whole = self.specification.whole_grammar();
+        self.argument(declaration, 0).is_some_and(|argument| whole[argument].with_emptiness(true) == *sort)
     }
 }

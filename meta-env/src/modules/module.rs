@@ -1,3 +1,5 @@
+//! A loaded module, and all that can be made from it: parsers, engines, checks and proofs.
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,11 +12,13 @@ use meta_env_sdf::reader::read_symbol;
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 use meta_env_sdf::tree::Extent;
 
-use crate::modules::cache::Cache;
-use crate::modules::is_built_in;
-use crate::modules::loading::Loading;
-use crate::{Function, Reader, Workspace};
+use super::cache::Cache;
+use super::files::is_built_in;
+use super::function::Function;
+use super::loading::Loading;
+use super::reader::Reader;
 
+/// A grammar and the symbols to parse as.
 type Syntax = (Arc<Grammar>, Vec<Start>);
 
 /// A module with all that it imports. Its equations are read when they are first needed.
@@ -56,26 +60,31 @@ impl Module {
         self.0.fingerprint(id)
     }
 
-    /// The texts of each module that `workspace` finds, with the name that finds it.
-    pub(crate) fn files(&self, workspace: &Workspace) -> Vec<(String, ModuleFiles)> {
+    /// The texts of this module and its imports, each with the name that imports it, if `is_wanted` accepts that name.
+    pub(crate) fn files(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<(String, ModuleFiles)> {
         let modules = self.modules();
-        let files = |id: ModuleId| {
-            let sdf = modules[id].text.source.clone();
-            let asf =
-                modules[id].equations.iter().map(|text| text.source.clone()).find(|source| !Arc::ptr_eq(source, &sdf));
-            ModuleFiles { sdf, asf }
-        };
-        let named = modules.names_as_imported().into_iter().zip(modules.ids());
-        named
-            .filter(|(name, _)| workspace.locate(name).is_some())
-            .map(|(name, id)| (name.to_owned(), files(id)))
-            .collect()
+        let mut files = Vec::new();
+        for (name, id) in modules.names_as_imported().into_iter().zip(modules.ids()) {
+            if is_wanted(name) {
+                let sdf = modules[id].text.source.clone();
+                let mut sources = modules[id].equations.iter().map(|text| &text.source);
+                let asf = sources.find(|source| !Arc::ptr_eq(source, &sdf)).cloned();
+                files.push((name.to_owned(), ModuleFiles { sdf, asf }));
+            }
+        }
+        files
+    }
+
+    /// Whether `text` occurs in the module's own equations. This needs no parsing.
+    pub(crate) fn equations_contain(&self, text: &str) -> bool {
+        self.modules()[self.modules().top()].equations.iter().any(|equations| equations.text().contains(text))
     }
 
     pub(crate) fn specification(&self) -> Result<&Arc<Specification>, Diagnostics> {
         self.0.specification()
     }
 
+    /// The name that it declares, such as `basic/Booleans`.
     pub fn name(&self) -> &str {
         &self.modules()[self.modules().top()].name
     }
@@ -87,7 +96,7 @@ impl Module {
 
     /// Whether it may have a `tests` section. This needs no parsing.
     pub fn may_have_tests(&self) -> bool {
-        self.modules()[self.modules().top()].equations.iter().any(|text| text.text().contains("tests"))
+        self.equations_contain("tests")
     }
 
     /// Parses as `sort`, else as the start symbols, and as any sort if there are none.
@@ -106,13 +115,16 @@ impl Module {
         let (grammar, starts) =
             if sort.is_some() { self.grammar(sort)? } else { (visible.clone(), visible.starts().to_vec()) };
         let reader = |starts: &[Start]| Reader::new(&grammar, starts, Some(Extent::Everywhere));
-        Ok(match sort {
-            _ if starts.is_empty() => reader(&grammar.starts_of_any_sort()),
-            Some(_) => reader(&starts),
-            None => reader(&starts).falling_back_on_any_sort(),
-        })
+        if starts.is_empty() {
+            Ok(reader(&grammar.starts_of_any_sort()))
+        } else if sort.is_some() {
+            Ok(reader(&starts))
+        } else {
+            Ok(reader(&starts).falling_back_on_any_sort())
+        }
     }
 
+    /// The module's visible grammar, with `sort` or else its own start symbols.
     pub(crate) fn grammar(&self, sort: Option<&str>) -> Result<Syntax, Diagnostics> {
         self.grammar_at(self.modules().top(), sort)
     }
@@ -130,6 +142,7 @@ impl Module {
         Ok((grammar, starts))
     }
 
+    /// An engine that rewrites with the equations of this module and of its imports.
     pub fn engine(&self, settings: Settings) -> Result<Engine, Diagnostics> {
         Ok(Engine::new(self.specification()?, settings)?)
     }
@@ -151,24 +164,28 @@ impl Module {
         self.check_unless(|_| false)
     }
 
-    /// Like [`Module::check`], but passes over the modules whose files are known to be checked. It is asked once of each.
+    /// Like [`Module::check`], but skips each module for whose file `is_checked` is true. That is asked once for each file.
     pub fn check_unless(&self, mut is_checked: impl FnMut(&Path) -> bool) -> Vec<Diagnostic> {
         let modules = self.modules();
         let path = |id: ModuleId| Path::new(modules[id].place.source.name());
         let own = modules.ids().filter(|&id| id == modules.top() || !is_built_in(path(id)));
-        let is_definition = |id| modules.ids().filter(|&other| path(other) == path(id)).count() > 1;
-        self.check_these(own.filter(|&id| is_definition(id) || !is_checked(path(id))).collect())
+        // A definition file holds several modules, so its path does not tell whether one of them has been checked.
+        let shares_file = |id| modules.ids().filter(|&other| path(other) == path(id)).count() > 1;
+        self.check_these(own.filter(|&id| shares_file(id) || !is_checked(path(id))).collect())
     }
 
-    /// An error with an ambiguous sentence; else a proof that there is none, as information; else a warning.
+    /// Searches the grammar for an ambiguity. The message is an error with an ambiguous sentence, information that there is
+    /// provably none, or a warning that the search did not settle it.
     pub fn check_ambiguity(&self) -> Result<Diagnostic, Diagnostics> {
         Ok(check_ambiguity(&self.grammar(None)?.0, &self.modules()[self.modules().top()]))
     }
 
+    /// The errors and warnings for this module alone.
     pub(crate) fn check_itself(&self) -> Vec<Diagnostic> {
         self.check_these(vec![self.modules().top()])
     }
 
+    /// The messages for each module in turn, in the order of its text and without repetitions.
     fn check_these(&self, ids: Vec<ModuleId>) -> Vec<Diagnostic> {
         let modules = self.modules();
         if ids.is_empty() {
@@ -192,9 +209,10 @@ impl Module {
     }
 
     fn check_equations(&self, id: ModuleId) -> Result<Vec<Diagnostic>, Diagnostics> {
-        let specification = match id == self.modules().top() {
-            true => self.specification()?.clone(),
-            false => Arc::new(Specification::link(self.modules(), id, |module| self.0.equations(module))?),
+        let specification = if id == self.modules().top() {
+            self.specification()?.clone()
+        } else {
+            Arc::new(Specification::link(self.modules(), id, |module| self.0.equations(module))?)
         };
         Ok(check_equations(self.modules(), id, &*self.0.equations(id)?, &specification))
     }
@@ -209,24 +227,25 @@ impl Module {
     /// # Ok::<(), meta_env::Diagnostics>(())
     /// ```
     pub fn prove(&self, claim: &str, budget: usize, settings: Settings) -> Result<Proof, Diagnostics> {
+        // The claim is read as a test of the module.
         const OPENING: &str = "tests [claim] ";
         let modules = self.modules();
         let text = Source::new("<claim>", format!("{OPENING}{claim}\n"));
-        let in_claim = |Diagnostics(mut errors): Diagnostics| {
-            let (shown, shift) =
-                (Source::new(text.name(), claim), |at: usize| at.saturating_sub(OPENING.len()).min(claim.len()));
-            for label in errors
-                .iter_mut()
-                .flat_map(|error| &mut error.labels)
-                .filter(|label| label.place.source.name() == text.name())
-            {
-                label.place = shown.place(shift(label.place.range.start)..shift(label.place.range.end));
-            }
-            Diagnostics(errors)
-        };
+        let in_claim = |errors| locate_in_claim(errors, &Source::new(text.name(), claim), OPENING.len());
         let claims = Equations::read_claims(modules, modules.top(), &text.whole()).map_err(in_claim)?;
         let specification =
             Specification::link_with_tests(modules, |module| self.0.equations(module), (claims, &text))?;
         Engine::new(&Arc::new(specification), settings)?.prove_last_test(budget).map_err(|error| in_claim(error.into()))
     }
+}
+
+/// Moves places from the test that was made of `claim`, in which it starts at `start`, to the claim as the user wrote it.
+fn locate_in_claim(Diagnostics(mut errors): Diagnostics, claim: &Arc<Source>, start: usize) -> Diagnostics {
+    let shift = |at: usize| at.saturating_sub(start).min(claim.text().len());
+    for label in errors.iter_mut().flat_map(|error| &mut error.labels) {
+        if label.place.source.name() == claim.name() {
+            label.place = claim.place(shift(label.place.range.start)..shift(label.place.range.end));
+        }
+    }
+    Diagnostics(errors)
 }

@@ -1,3 +1,5 @@
+//! A parser for the terms of a module, with the choice among readings that differ only in their sorts.
+
 use std::sync::Arc;
 
 use meta_env_sdf::format::read_asfix;
@@ -18,19 +20,23 @@ use meta_env_sdf::tree::{Extent, Tree};
 /// ```
 pub struct Reader {
     parser: Parser,
-    /// Whether to try every sort if the start symbols do not fit, and the parser for that once it has been needed.
-    fallback: Option<Option<Parser>>,
+    /// Whether to try every sort if the start symbols do not fit.
+    falls_back: bool,
+    /// The parser for that, once it has been needed.
+    any_sort: Option<Parser>,
+    /// Where in a tree an ambiguity between sorts is settled for the smallest.
     smallest_sort_wins: Option<Extent>,
     budget: Budget,
 }
 
 impl Reader {
     pub(crate) fn new(grammar: &Arc<Grammar>, starts: &[Start], smallest_sort_wins: Option<Extent>) -> Reader {
-        Reader { parser: Parser::new(grammar, starts), fallback: None, smallest_sort_wins, budget: Budget::default() }
+        let parser = Parser::new(grammar, starts);
+        Reader { parser, falls_back: false, any_sort: None, smallest_sort_wins, budget: Budget::default() }
     }
 
     pub(crate) fn falling_back_on_any_sort(self) -> Reader {
-        Reader { fallback: Some(None), ..self }
+        Reader { falls_back: true, ..self }
     }
 
     /// Bounds the memory and the time of each later parse. See [`Settings::parsing_budget`](crate::Settings::parsing_budget).
@@ -42,18 +48,15 @@ impl Reader {
     /// The tree of `source`, with any ambiguities still in it: see [`Tree::unambiguous`].
     pub fn read(&mut self, source: &Arc<Source>) -> Result<Tree, Diagnostics> {
         let text = source.whole();
-        let mut tree = match &mut self.fallback {
-            None => self.parser.parse_text(&text)?,
-            Some(fallback) => match self.parser.parse_text(&text) {
-                Ok(tree) => tree,
-                Err(errors) if is_limit(&errors) => return Err(errors),
-                Err(errors) => {
-                    let grammar = self.parser.grammar();
-                    let any_sort = fallback.get_or_insert_with(|| Parser::new(grammar, &grammar.starts_of_any_sort()));
-                    any_sort.set_budget(self.budget.clone());
-                    any_sort.parse_text(&text).map_err(|others| furthest(errors, others))?
-                }
-            },
+        let mut tree = match self.parser.parse_text(&text) {
+            Ok(tree) => tree,
+            Err(errors) if !self.falls_back || is_limit(&errors) => return Err(errors),
+            Err(errors) => {
+                let grammar = self.parser.grammar();
+                let any_sort = self.any_sort.get_or_insert_with(|| Parser::new(grammar, &grammar.starts_of_any_sort()));
+                any_sort.set_budget(self.budget.clone());
+                any_sort.parse_text(&text).map_err(|others| furthest(errors, others))?
+            }
         };
         if let Some(extent) = self.smallest_sort_wins {
             tree.prefer_smallest_sorts(extent);
@@ -61,6 +64,7 @@ impl Reader {
         Ok(tree)
     }
 
+    /// The tokens that may follow `text`.
     pub(crate) fn expected_after(&mut self, text: &str) -> Vec<SymbolId> {
         self.parser.expected_after(text)
     }
@@ -71,11 +75,12 @@ impl Reader {
     }
 }
 
+/// Whether a parse ran out of time or memory, so that no other way of reading the text should be tried.
 pub(crate) fn is_limit(errors: &Diagnostics) -> bool {
     errors.0.iter().any(|error| error.severity == Severity::Limit)
 }
 
-/// Of two ways to read one text, the errors of the one that came further; else those of the first.
+/// The errors of whichever attempt to read one text came further, and of the first in a tie. A limit in the second wins.
 pub(crate) fn furthest(first: Diagnostics, second: Diagnostics) -> Diagnostics {
     let reach = |errors: &Diagnostics| Some(errors.0.first()?.place()?.range.start);
     if is_limit(&second) || reach(&second) > reach(&first) { second } else { first }

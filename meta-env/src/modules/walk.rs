@@ -6,8 +6,6 @@ use ignore::{DirEntry, WalkBuilder};
 use meta_env_asf::storage::FileId;
 use meta_env_sdf::text::Diagnostic;
 
-use super::files::or_current;
-
 /// A folder named `target` beside one of these is the output of a build.
 const BUILD_FILES: [&str; 3] = ["Cargo.toml", "pom.xml", "build.sbt"];
 
@@ -83,6 +81,11 @@ impl Walk {
         let is_left_out = self.left_out.is_some() && self.left_out == FileId::of(entry.path());
         !is_left_out && (self.takes_ignored || !is_generated(entry.path()))
     }
+}
+
+/// `folder`, or `.` if it is the empty path, which the file system does not accept.
+pub(crate) fn or_current(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
 
 fn is_generated(folder: &Path) -> bool {

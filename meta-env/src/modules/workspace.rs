@@ -1,4 +1,7 @@
-//! Where modules come from.
+//! The folders in which modules are looked for, and loading modules from them.
+//!
+//! A command loads each module once. An editor or the REPL asks for the same modules again and again, so a *lasting*
+//! workspace keeps each one together with a stamp of its files, and loads it again only when that stamp differs.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -11,12 +14,14 @@ use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::files::{is_built_in, or_current};
-use crate::Module;
-use crate::modules::cache::Cache;
+use super::cache::Cache;
+use super::files::is_built_in;
+use super::module::Module;
+use super::walk::or_current;
 
 const PROJECT_FILE: &str = "meta-env.toml";
 
+/// What a `meta-env.toml` says.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Project {
@@ -24,7 +29,7 @@ struct Project {
     include: Vec<PathBuf>,
 }
 
-/// Modules by what they were loaded as, each with the state that its files had.
+/// Modules by the included folders and the name that they were loaded with, each with the stamp that its files had.
 type Loaded = Mutex<HashMap<(Vec<PathBuf>, String), (u64, Module)>>;
 
 /// Where modules and languages are looked for: in some folders, then in the project, then in the built-in library.
@@ -36,15 +41,16 @@ type Loaded = Mutex<HashMap<(Vec<PathBuf>, String), (u64, Module)>>;
 /// ```
 #[derive(Clone)]
 pub struct Workspace {
+    /// The folders that are searched before the project's.
     included: Vec<PathBuf>,
-    /// The project's folder, and those that it includes.
+    /// The project's folder, and then those that it includes. Never empty.
     project: Vec<PathBuf>,
     pub(crate) cache: Cache,
     /// Modules that are loaded together with each action's own.
     extensions: Vec<String>,
-    /// Texts that stand in for files.
+    /// Texts that stand in for files: an editor's unsaved ones, or those in a stand-alone executable.
     pub(crate) drafts: Arc<HashMap<PathBuf, Arc<str>>>,
-    /// Only for a workspace that lives long.
+    /// Present only in a lasting workspace. Clones share it.
     loaded: Option<Arc<Loaded>>,
     /// If there are any, no file outside these folders is read, not even through a link.
     pub(super) bounds: Vec<PathBuf>,
@@ -54,10 +60,9 @@ impl Workspace {
     /// The project is the nearest folder with a `meta-env.toml`, else the current one.
     pub fn new(folders: impl IntoIterator<Item = PathBuf>) -> Result<Workspace, Diagnostics> {
         let levels = std::env::current_dir().map_or(1, |current| current.ancestors().count());
-        Workspace::nearest(
-            (0..levels).map(|level| std::iter::repeat_n("..", level).collect()).collect(),
-            folders.into_iter().collect(),
-        )
+        // The ancestors are spelt with `..`, so that paths in messages stay relative.
+        let ancestors = (0..levels).map(|level| std::iter::repeat_n("..", level).collect()).collect();
+        Workspace::nearest(ancestors, folders.into_iter().collect())
     }
 
     /// Like [`Workspace::new`] from `folder`, for a long life: paths are absolute, and a module is kept until a file of it changes.
@@ -65,24 +70,28 @@ impl Workspace {
         let real = |folder: &Path| folder.canonicalize().map_err(|_| no_folder(folder));
         let included = included.iter().map(|folder| real(folder)).collect::<Result<_, _>>()?;
         let mut workspace = Workspace::nearest(real(folder)?.ancestors().map(Path::to_owned).collect(), included)?;
-        workspace.project.iter_mut().for_each(|folder| *folder = real(folder).unwrap_or(folder.clone()));
+        for folder in &mut workspace.project {
+            if let Ok(real) = folder.canonicalize() {
+                *folder = real;
+            }
+        }
         Ok(Workspace { loaded: Some(Arc::default()), cache: workspace.cache.remembering(), ..workspace })
     }
 
     /// One that has these files in `folder`, and looks at no others.
     pub(crate) fn of_files(folder: &str, files: HashMap<PathBuf, Arc<str>>, cache: Cache) -> Workspace {
-        let (included, extensions, bounds) = Default::default();
         Workspace {
-            included,
+            included: Vec::new(),
             project: vec![folder.into()],
             cache,
-            extensions,
+            extensions: Vec::new(),
             drafts: Arc::new(files),
             loaded: None,
-            bounds,
+            bounds: Vec::new(),
         }
     }
 
+    /// The workspace of the first of `ancestors` that has a project file, else of the very first.
     fn nearest(ancestors: Vec<PathBuf>, included: Vec<PathBuf>) -> Result<Workspace, Diagnostics> {
         if let Some(missing) = included.iter().find(|folder| !folder.is_dir()) {
             return Err(no_folder(missing).into());
@@ -120,7 +129,7 @@ impl Workspace {
         }
     }
 
-    /// Its imports are also looked for in the folder from which its own name leads to it.
+    /// Loads the module in a file. If `a/b/C.sdf` declares the module `b/C`, its imports are also looked for in `a`.
     pub fn load_file(&self, path: &Path) -> Result<Module, Diagnostics> {
         self.remembered(&path.display().to_string(), || {
             let files = self.read_files(path)?;
@@ -137,6 +146,7 @@ impl Workspace {
             (self.clone(), module.to_owned())
         };
         if workspace.locate(&name).is_none() {
+            // This gives the usual error for a missing module, with its suggestions.
             Modules::named(&name, &workspace)?;
         }
         workspace.extensions.push(name);
@@ -162,16 +172,19 @@ impl Workspace {
         &self.extensions
     }
 
+    /// The module that was loaded as `name`, if it was kept and its files have not changed. Otherwise it calls `load`.
     fn remembered(
         &self,
         name: &str,
         load: impl FnOnce() -> Result<Modules, Diagnostics>,
     ) -> Result<Module, Diagnostics> {
         let Some(loaded) = &self.loaded else { return Ok(Module::new(load()?, self.cache.clone())) };
-        let (lock, key) =
-            (|| loaded.lock().unwrap_or_else(PoisonError::into_inner), (self.included.clone(), name.to_owned()));
+        let lock = || loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (self.included.clone(), name.to_owned());
         let known = lock().get(&key).cloned();
-        if let Some((_, module)) = known.filter(|(state, module)| *state == self.state_of(module)) {
+        if let Some((stamp, module)) = known
+            && stamp == self.stamp_of(&module)
+        {
             return Ok(module);
         }
         let modules = load()?;
@@ -179,12 +192,12 @@ impl Workspace {
         let cache =
             if Module::files_of(&modules).any(is_drafted) { self.cache.without_storing() } else { self.cache.clone() };
         let module = Module::new(modules, cache);
-        lock().insert(key, (self.state_of(&module), module.clone()));
+        lock().insert(key, (self.stamp_of(&module), module.clone()));
         Ok(module)
     }
 
-    /// Differs from before if a file of the module has changed.
-    fn state_of(&self, module: &Module) -> u64 {
+    /// A hash that changes when a file of the module does: of the text of a draft, and of the size and time of a file on disk.
+    fn stamp_of(&self, module: &Module) -> u64 {
         let mut hasher = DefaultHasher::new();
         for path in Module::files_of(module.modules()) {
             match self.drafts.get(&path) {
@@ -196,11 +209,14 @@ impl Workspace {
         hasher.finish()
     }
 
-    /// For when a file has come or gone, which may hide or uncover another.
+    /// Drops the modules that were kept. A new or deleted file may change which file a name leads to, and no stamp shows that.
     pub(crate) fn forget_modules(&self) {
-        self.loaded.iter().for_each(|loaded| loaded.lock().unwrap_or_else(PoisonError::into_inner).clear());
+        if let Some(loaded) = &self.loaded {
+            loaded.lock().unwrap_or_else(PoisonError::into_inner).clear();
+        }
     }
 
+    /// The same workspace, but it refuses to read files outside its folders.
     pub(crate) fn confined(self) -> Workspace {
         Workspace { bounds: self.folders().cloned().collect(), ..self }
     }
@@ -208,14 +224,23 @@ impl Workspace {
     /// The name of the module at `path`, and a workspace that finds it by that name.
     fn around(&self, path: &Path, files: &ModuleFiles) -> Result<(Workspace, String), Diagnostic> {
         let name = read_modules(&files.sdf)?.pop().map(|module| module.name).unwrap_or_default();
-        let up = |folder: PathBuf, _| match folder.file_name() {
-            Some(_) => folder.parent().map(Path::to_owned).unwrap_or_default(),
-            None => folder.join(".."),
-        };
-        let folder = (0..=name.matches('/').count()).fold(path.to_owned(), up);
+        // One level up for each part of the name.
+        let mut folder = path.to_owned();
+        for _ in name.split('/') {
+            folder = match folder.file_name() {
+                Some(_) => folder.parent().map(Path::to_owned).unwrap_or_default(),
+                None => folder.join(".."),
+            };
+        }
         Ok((if is_built_in(path) { self.clone() } else { self.including(folder) }, name))
     }
 
+    /// The texts of `module` and its imports, each with its name, as far as this workspace finds them by those names.
+    pub(crate) fn texts_of(&self, module: &Module) -> Vec<(String, ModuleFiles)> {
+        module.files(|name| self.locate(name).is_some())
+    }
+
+    /// The same workspace with one more folder, which is searched just before the project's.
     pub(crate) fn including(&self, folder: PathBuf) -> Workspace {
         Workspace { included: self.included.iter().cloned().chain([folder]).collect(), ..self.clone() }
     }

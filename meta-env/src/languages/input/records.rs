@@ -79,3 +79,18 @@ fn split(ruler: Ruler, mut records: &str) -> String {
     }
     lines
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn records_become_lines_and_are_padded_again() {
+        let file = Source::new("", format!("{:80}{:80}\u{1a}", "10 go", "20 stop"));
+        let records = Records::read(&Columns::example(), &file).unwrap().unwrap();
+        assert_eq!(records.inner().text(), format!("{:80}\n{:80}\n", "10 go", "20 stop"));
+        assert_eq!(records.outer_offset(81), 80);
+        assert_eq!(records.restore("10 halt\n").unwrap(), format!("{:80}\u{1a}", "10 halt"));
+        assert!(records.restore(&"x".repeat(81)).is_err());
+    }
+}

@@ -175,3 +175,39 @@ impl Merger {
 fn text_before<'a>(elements: &[Node<'a>], index: usize) -> &'a str {
     &elements[index].tree().source().text()[elements[index - 1].range().end..elements[index].range().start]
 }
+
+#[cfg(test)]
+mod tests {
+    use meta_env_sdf::text::Source;
+
+    use super::*;
+    use crate::modules::Workspace;
+    use crate::modules::cache::Cache;
+
+    const CALLS: &str = r#"module Calls
+exports
+  sorts Name Call
+  lexical syntax
+    [a-z] -> Name
+    [\ \n] -> LAYOUT
+  context-free syntax
+    Name "(" {Name ","}* ")" -> Call
+"#;
+
+    fn merged(own: &str, before: &str, after: &str) -> String {
+        let workspace = Workspace::of_files("", [("Calls.sdf".into(), CALLS.into())].into(), Cache::default());
+        let mut reader = workspace.load("Calls").unwrap().reader(Some("Call")).unwrap();
+        let [own, before, after] = [own, before, after].map(|text| reader.read(&Source::new("", text)).unwrap());
+        revise(&own, &before, &after)
+    }
+
+    #[test]
+    fn the_layout_around_a_change_stays() {
+        assert_eq!(merged("f ( a ,b )", "f(a, b)", "f(a, c)"), "f ( a ,c )");
+    }
+
+    #[test]
+    fn a_new_element_follows_the_users_line_breaks() {
+        assert_eq!(merged("f(a,\n  b)", "f(a, b)", "f(a, b, c)"), "f(a,\n  b,\n  c)");
+    }
+}

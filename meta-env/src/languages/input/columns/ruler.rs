@@ -1,4 +1,7 @@
 //! Measures a line in columns.
+//!
+//! Compilers count a file's bytes, while its text is held here as UTF-8. Outside ASCII, columns, characters and offsets
+//! therefore all differ, and every conversion between them goes through a [`Ruler`].
 
 use std::borrow::Cow;
 
@@ -24,6 +27,7 @@ impl Ruler {
         }
     }
 
+    /// How many columns `text` takes. It must have no tabs.
     pub fn width(self, text: &str) -> usize {
         if text.is_ascii() { text.len() } else { text.chars().map(|character| self.width_of(character)).sum() }
     }
@@ -82,5 +86,27 @@ impl Ruler {
     /// `text`, filled with blanks up to this many columns.
     pub fn pad(self, text: &str, columns: usize) -> String {
         format!("{text}{:1$}", "", columns.saturating_sub(self.width(text)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use meta_env_sdf::text::Source;
+
+    use super::*;
+
+    #[test]
+    fn a_character_of_two_bytes_takes_one_column_or_two() {
+        let bytes = Ruler::Bytes(Source::new("", "").encoding());
+        assert_eq!((Ruler::Characters.width("aéb"), bytes.width("aéb")), (3, 4));
+        assert_eq!(&"aéb"[..Ruler::Characters.offset("aéb", 2)], "aé");
+        assert_eq!(&"aéb"[..bytes.offset("aéb", 2)], "a");
+        assert_eq!(bytes.pad("é", 4), "é  ");
+    }
+
+    #[test]
+    fn a_tab_reaches_the_next_stop() {
+        assert_eq!(Ruler::Characters.expand("ab\tc\r\n"), "ab      c");
+        assert_eq!(Ruler::Characters.offset_with_tabs("ab\tc", 8), 3);
     }
 }
