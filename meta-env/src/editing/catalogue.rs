@@ -11,26 +11,35 @@ use crate::languages::language::LANGUAGE_FILE;
 use crate::modules::{LIBRARY, files_in};
 use crate::{Language, Module};
 
+/// A file that an editor lists.
 pub struct File {
+    /// Absolute, or starting with [`LIBRARY`].
     pub path: PathBuf,
+    /// What it holds.
     pub kind: FileKind,
-    /// Of a program.
+    /// The name of a program's language.
     pub language: Option<String>,
 }
 
+/// What a [`File`] holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum FileKind {
+    /// SDF, in an `.sdf` or `.def` file.
     Module,
+    /// The equations of a module, in an `.asf` file.
     Equations,
+    /// A `language.toml`.
     Language,
+    /// A text with the extension of some language.
     Program,
 }
 
+/// A module and all that it imports, directly or not.
 pub struct ImportGraph {
     /// The name and the file of each module, the importing one first.
     pub modules: Vec<(String, PathBuf)>,
-    /// From, to, and whether the import is hidden.
+    /// The indices of the importing and the imported module, and whether the import is hidden.
     pub imports: Vec<(usize, usize, bool)>,
 }
 
@@ -49,15 +58,18 @@ impl Session {
         let built_in = meta_env_library::paths().into_iter().map(|path| PathBuf::from(format!("{LIBRARY}{path}")));
         let languages = self.languages();
         let describe = |path: PathBuf| {
-            let language =
-                languages.iter().find(|language| language.claims(&path)).map(|language| language.name.clone());
-            let kind = match path.extension().and_then(|extension| extension.to_str()) {
-                Some("asf") => FileKind::Equations,
-                _ if is_module_file(&path) => FileKind::Module,
-                _ if path.ends_with(LANGUAGE_FILE) => FileKind::Language,
-                _ => language.as_ref().map(|_| FileKind::Program)?,
+            let mut language = None;
+            let kind = if path.extension().is_some_and(|extension| extension == "asf") {
+                FileKind::Equations
+            } else if is_module_file(&path) {
+                FileKind::Module
+            } else if path.ends_with(LANGUAGE_FILE) {
+                FileKind::Language
+            } else {
+                language = Some(languages.iter().find(|language| language.claims(&path))?.name.clone());
+                FileKind::Program
             };
-            Some(File { language: language.filter(|_| kind == FileKind::Program), path, kind })
+            Some(File { path, kind, language })
         };
         files_in(self.root()).chain(built_in).filter_map(describe).collect()
     }
@@ -83,6 +95,7 @@ impl Session {
 }
 
 impl Document {
+    /// The imports of [`Document::module`].
     pub fn import_graph(&self) -> Result<ImportGraph, Diagnostics> {
         let module = self.module()?;
         let modules = module.modules();

@@ -1,4 +1,7 @@
 //! What may be typed next.
+//!
+//! In a program or an equation, the text before the cursor is parsed, and the parser tells which tokens it could take
+//! next. SDF has a reader of its own that cannot tell this, so there the last keyword and the current line decide.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -12,34 +15,41 @@ use meta_env_sdf::syntax::Symbol;
 use serde::Serialize;
 
 use super::Document;
+use super::words::{SDF_KEYWORDS, is_in_word};
+use crate::languages::language::REPRINT;
 
-pub(super) const SDF_KEYWORDS: &str = "module imports exports hiddens sorts aliases lexical context-free syntax variables \
-    priorities restrictions start-symbols equations equalities tests";
 const ATTRIBUTES: &str = "left right assoc non-assoc bracket reject prefer avoid cons memo constructor complete traversal \
     trafo accu top-down bottom-up break continue generate-syntax built-in side-effect cost";
-/// Of the words that a program has already.
+/// How many of a program's own words are offered for one sort.
 const MOST_NAMES: usize = 500;
 
+/// A text that may be typed at the cursor.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Completion {
+    /// What it is. Completions are sorted by this first.
     pub kind: CompletionKind,
+    /// The text itself.
     pub label: String,
+    /// Its sort, or a production that it starts. May be empty.
     pub detail: String,
 }
 
+/// What a [`Completion`] is, from the most to the least specific.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum CompletionKind {
+    /// A variable of the equations, or a name that occurs in the program.
     Variable,
+    /// The name of a prefix function.
     Function,
+    /// Any other literal with a letter in it, or a word of SDF.
     Keyword,
+    /// The name of a sort.
     Sort,
+    /// The name of a module to import.
     Module,
+    /// A literal without letters.
     Operator,
-}
-
-pub(super) fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '-'
 }
 
 fn plain(kind: CompletionKind, label: &str) -> Completion {
@@ -52,30 +62,32 @@ impl Document {
         let before = &self.source.text()[..offset];
         let word = before[before.trim_end_matches(is_in_word).len()..].trim_start_matches('-');
         let mut start = offset - word.len();
-        let mut found = match self.equations_start().filter(|&equations| equations <= start) {
-            _ if self.language.is_some() => self.in_program(start),
-            Some(equations) => self.in_equations(&before[equations..start]),
-            None => {
-                start = before.trim_end_matches(|c| is_in_word(c) || c == '/').len();
-                Some(self.in_sdf(&before[..start]))
-            }
+        let mut found = if self.language.is_some() {
+            self.in_program(start).unwrap_or_default()
+        } else if let Some(equations) = self.equations_start()
+            && equations <= start
+        {
+            self.in_equations(&before[equations..start]).unwrap_or_default()
+        } else {
+            // The name of a module has slashes in it.
+            start = before.trim_end_matches(|c| is_in_word(c) || c == '/').len();
+            self.in_sdf(&before[..start])
         };
-        found.iter_mut().for_each(|found| found.sort_unstable());
-        found.iter_mut().for_each(|found| found.dedup_by(|next, kept| next.label == kept.label));
-        (start..offset, found.unwrap_or_default())
+        found.sort_unstable();
+        found.dedup_by(|next, kept| next.label == kept.label);
+        (start..offset, found)
     }
 
+    /// The literals that may stand at `start`, and those words of the program that are tokens of a sort that may.
     fn in_program(&self, start: usize) -> Option<Vec<Completion>> {
-        let task = self.task(crate::languages::language::REPRINT, &[]).ok()?;
+        let task = self.task(REPRINT, &[]).ok()?;
         let (grammar, expected) = task.runner(Default::default()).ok()?.expected_after(&self.source.text()[..start]);
         let mut found = literals(&grammar, &expected);
-        let is_typed = |word: &&str| word.as_ptr() == self.source.text()[start..].as_ptr();
-        let words = self
-            .source
-            .text()
-            .split(|c| !is_in_word(c))
-            .filter(|word| word.starts_with(char::is_alphabetic) && !is_typed(word));
-        let (words, mut tokens) = (words.collect::<BTreeSet<&str>>(), TokenParsers::new(&grammar));
+        let text = self.source.text();
+        let is_being_typed = |word: &str| word.as_ptr() == text[start..].as_ptr();
+        let is_name = |word: &&str| word.starts_with(char::is_alphabetic) && !is_being_typed(word);
+        let words: BTreeSet<&str> = text.split(|c| !is_in_word(c)).filter(is_name).collect();
+        let mut tokens = TokenParsers::new(&grammar);
         for &symbol in expected.iter().filter(|&&symbol| grammar[symbol].sort_name().is_some()) {
             let lexical = grammar.symbol_id(&grammar[symbol].bare().clone().lexical()).unwrap_or(symbol);
             let names = words.iter().filter(|word| tokens.derives(lexical, word)).take(MOST_NAMES);
@@ -99,19 +111,24 @@ impl Document {
             _ => before.to_owned(),
         };
         let mut parser = equation_parser(modules, top).ok()?;
-        let (expected, grammar) = (parser.expected_after(&text), parser.grammar());
+        let expected = parser.expected_after(&text);
+        let grammar = parser.grammar();
         let mut found = literals(grammar, &expected);
         for variable in term_syntax(modules, top, Scope::Visible).ok()?.variables() {
-            let name = variable.members.first().and_then(|first| first.bare().literal_text());
-            let name = name.filter(|_| expected.iter().any(|&symbol| grammar[symbol] == variable.symbol()));
-            found.extend(name.map(|name| Completion {
-                detail: variable.sort.bare().to_string(),
-                ..plain(CompletionKind::Variable, name)
-            }));
+            if let Some(name) = variable.members.first().and_then(|first| first.bare().literal_text())
+                && expected.iter().any(|&symbol| grammar[symbol] == variable.symbol())
+            {
+                found.push(Completion {
+                    detail: variable.sort.bare().to_string(),
+                    ..plain(CompletionKind::Variable, name)
+                });
+            }
         }
         Some(found)
     }
 
+    /// Attributes inside the braces after a production; else keywords, with modules after `imports` and sorts
+    /// elsewhere.
     fn in_sdf(&self, before: &str) -> Vec<Completion> {
         let keywords = || SDF_KEYWORDS.split(' ');
         let code = || before.lines().map(|line| line.split("%%").next().unwrap_or(line));
@@ -129,7 +146,8 @@ impl Document {
         found
     }
 
-    /// A module that is being typed seldom parses, and then its saved version stands in.
+    /// The sorts that the module sees, and those after an arrow in its text. A module that is being typed seldom
+    /// parses, and then its saved version stands in.
     fn sorts_in_reach(&self) -> BTreeSet<String> {
         let mut saved = self.session.clone();
         saved.drop_draft(&self.path);
@@ -153,10 +171,12 @@ fn literals(grammar: &Arc<Grammar>, expected: &[SymbolId]) -> Vec<Completion> {
             .production_ids()
             .find(|&id| grammar[id].members.first() == Some(&symbol) && grammar[id].place.is_some());
         let detail = started.map(|id| grammar.brief_signature(id)).unwrap_or_default();
-        let kind = match label.contains(char::is_alphabetic) {
-            true if detail.starts_with(&format!("{label}(")) => CompletionKind::Function,
-            true => CompletionKind::Keyword,
-            false => CompletionKind::Operator,
+        let kind = if !label.contains(char::is_alphabetic) {
+            CompletionKind::Operator
+        } else if detail.starts_with(&format!("{label}(")) {
+            CompletionKind::Function
+        } else {
+            CompletionKind::Keyword
         };
         Some(Completion { kind, label, detail })
     };

@@ -1,4 +1,7 @@
-//! What stands where in the equations of a module.
+//! An index of what stands where in the equations of a module.
+//!
+//! Loaded equations are terms, which no longer know their text. So for an editor they are parsed once more, and the
+//! index is kept until the module's fingerprint changes.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,24 +10,24 @@ use meta_env_asf::{Part, outline};
 use meta_env_sdf::text::{Place, Source};
 use meta_env_sdf::tree::{Kind, Node};
 
-use super::highlight::{Class, Highlight};
-use super::pieces::{Piece, Role};
+use super::classes::{Class, Highlight};
+use super::occurrences::{Occurrence, Role};
 use super::{Document, Session, lock};
 use crate::Module;
 
-/// A module's equations may stand in two files, so each thing has its source.
+/// A module's equations may stand in two files, so every range comes with its source.
 #[derive(Default)]
 pub(super) struct Index {
     /// Outer ones before those inside them.
-    pub pieces: Vec<(Arc<Source>, Piece)>,
+    pub occurrences: Vec<(Arc<Source>, Occurrence)>,
     pub highlights: Vec<(Arc<Source>, Highlight)>,
-    pub entries: Vec<Written>,
+    pub entries: Vec<IndexEntry>,
     /// The names of lexical constructors.
     pub constructors: Vec<Place>,
 }
 
 /// An equation or a test.
-pub(super) struct Written {
+pub(super) struct IndexEntry {
     pub tag: Place,
     pub extent: Range<usize>,
     pub is_test: bool,
@@ -35,7 +38,7 @@ impl Index {
         match part {
             Part::Entry { tag, extent, is_test } => {
                 self.highlight(tag, Class::Tag);
-                self.entries.push(Written { tag: tag.place(), extent, is_test });
+                self.entries.push(IndexEntry { tag: tag.place(), extent, is_test });
             }
             Part::Keyword(node) => self.highlight(node, Class::Section),
             Part::Constructor { name } => {
@@ -44,15 +47,20 @@ impl Index {
             }
             Part::Variable { node, sort, declared } => {
                 self.highlight(node, Class::Parameter);
-                let piece = Piece { range: node.range(), sort, role: Role::Variable, declared: declared.cloned() };
-                self.pieces.push((node.place().source, piece));
+                let occurrence =
+                    Occurrence { range: node.range(), sort, role: Role::Variable, declared: declared.cloned() };
+                self.occurrences.push((node.place().source, occurrence));
             }
             Part::Term { node, is_defined } => {
-                let leaves = std::iter::once(node).filter(|node| node.kind() == Kind::Token);
-                for leaf in leaves.chain(node.members().filter(|member| member.kind() == Kind::Literal)) {
-                    self.highlight(leaf, Class::of_leaf(leaf, node));
+                if node.kind() == Kind::Token {
+                    self.highlight(node, Class::of_leaf(node, node));
                 }
-                self.pieces.extend(Piece::of(node, node.range(), is_defined).map(|piece| (node.place().source, piece)));
+                for literal in node.members().filter(|member| member.kind() == Kind::Literal) {
+                    self.highlight(literal, Class::of_leaf(literal, node));
+                }
+                if let Some(occurrence) = Occurrence::of(node, node.range(), is_defined) {
+                    self.occurrences.push((node.place().source, occurrence));
+                }
             }
         }
     }
@@ -64,10 +72,11 @@ impl Index {
 
 impl Session {
     pub(super) fn index(&self, module: &Module) -> Arc<Index> {
-        let (modules, fingerprint) = (module.modules(), module.fingerprint(module.modules().top()));
+        let modules = module.modules();
+        let fingerprint = module.fingerprint(modules.top());
         let path = module.path().to_owned();
-        if let Some((_, known)) =
-            lock(&self.shared.indices).get(&path).filter(|(made_from, _)| *made_from == fingerprint)
+        if let Some((made_from, known)) = lock(&self.shared.indices).get(&path)
+            && *made_from == fingerprint
         {
             return known.clone();
         }
@@ -81,11 +90,15 @@ impl Session {
 }
 
 impl Document {
-    /// Of the module that this file is part of.
+    /// The index of the module that this file is part of. A program has none.
     pub(super) fn index(&self) -> Option<Arc<Index>> {
-        Some(self.session.index(&self.module().ok().filter(|_| self.language.is_none())?))
+        if self.language.is_some() {
+            return None;
+        }
+        Some(self.session.index(&self.module().ok()?))
     }
 
+    /// Whether `source` is this file.
     pub(super) fn is_own(&self, source: &Source) -> bool {
         source.name() == self.source.name()
     }
@@ -95,7 +108,10 @@ impl Document {
         if self.is_equations_file() {
             return Some(0);
         }
-        let modules = meta_env_sdf::reader::read_modules(&self.source).ok().filter(|_| self.language.is_none())?;
+        if self.language.is_some() {
+            return None;
+        }
+        let modules = meta_env_sdf::reader::read_modules(&self.source).ok()?;
         Some(modules.last()?.equations.first()?.range.start)
     }
 }

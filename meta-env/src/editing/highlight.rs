@@ -1,93 +1,21 @@
-//! Colours, derived from the grammar.
+//! Highlights, derived from the grammar.
+//!
+//! No language describes its own colours. A text is parsed, each leaf of its tree gets a [`Class`], and the layout
+//! between the leaves is a comment wherever it is not blank.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
-use meta_env_sdf::reader::{Word, words};
+use meta_env_sdf::reader::words;
 use meta_env_sdf::tree::{Kind, Node};
-use serde::Serialize;
 
-use super::{Document, lock};
-
-#[derive(Clone, Debug)]
-pub struct Highlight {
-    pub range: Range<usize>,
-    pub class: Class,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Class {
-    Keyword,
-    Operator,
-    Function,
-    Name,
-    Number,
-    String,
-    Comment,
-    Sort,
-    Module,
-    CharacterClass,
-    Attribute,
-    /// A variable of an equation.
-    Parameter,
-    Tag,
-    /// A word or an operator of ASF itself.
-    Section,
-}
-
-impl Class {
-    /// Of a token or a literal of `parent`. A production's `category("…")` goes before what the text looks like.
-    pub(super) fn of_leaf(leaf: Node, parent: Node) -> Class {
-        let (grammar, text) = (leaf.tree().grammar(), leaf.text());
-        let production = parent.production();
-        let category = production.and_then(|id| grammar[id].text_of("category")).map(str::to_lowercase);
-        let is_call =
-            production.is_some_and(|id| grammar.prefix_name(id) == Some(text)) && parent.text().ends_with(')');
-        match (category.as_deref(), leaf.kind()) {
-            (Some("keyword"), _) => Class::Keyword,
-            (Some("comment"), _) => Class::Comment,
-            (Some("string"), _) => Class::String,
-            (Some("number" | "constant"), _) => Class::Number,
-            (Some("type"), _) => Class::Sort,
-            (Some("function"), _) => Class::Function,
-            (_, Kind::Literal) if !text.contains(char::is_alphabetic) => Class::Operator,
-            (_, Kind::Literal) if is_call && text.starts_with(char::is_lowercase) && text != parent.text() => {
-                Class::Function
-            }
-            (_, Kind::Literal) => Class::Keyword,
-            _ => Class::of_text(text),
-        }
-    }
-
-    fn of_text(text: &str) -> Class {
-        match text.trim_start_matches(['+', '-', '.']).chars().next() {
-            _ if text.len() > 1 && text.ends_with(['"', '\'']) && text[..text.len() - 1].contains(['"', '\'']) => {
-                Class::String
-            }
-            Some('0'..='9') if !text.contains('-') || text.starts_with('-') => Class::Number,
-            _ if text.contains(char::is_alphanumeric) => Class::Name,
-            _ => Class::Operator,
-        }
-    }
-
-    fn of_word(word: Word) -> Class {
-        match word {
-            Word::Keyword => Class::Keyword,
-            Word::ModuleName => Class::Module,
-            Word::Sort => Class::Sort,
-            Word::Function => Class::Function,
-            Word::Literal => Class::String,
-            Word::CharacterClass => Class::CharacterClass,
-            Word::Attribute | Word::Label => Class::Attribute,
-            Word::Number => Class::Number,
-            Word::Operator => Class::Operator,
-        }
-    }
-}
+use super::classes::{Class, Highlight};
+use super::words::SDF_KEYWORDS;
+use super::{Document, guessing, lock};
 
 impl Document {
-    /// In order, and without overlaps. While the text has a syntax error, what has not changed keeps its colours.
+    /// Its highlights, in order and without overlaps. While the text has a syntax error, what has not changed keeps its
+    /// own.
     pub fn highlights(&self) -> Vec<Highlight> {
         let exact = if self.language.is_some() { self.program_highlights() } else { self.module_highlights() };
         let Some(mut exact) = exact else { return self.guessed_highlights() };
@@ -100,7 +28,8 @@ impl Document {
 
     fn program_highlights(&self) -> Option<Vec<Highlight>> {
         let parsed = self.parse().ok()?;
-        let (text, mut end) = (parsed.tree.source().text(), 0);
+        let text = parsed.tree.source().text();
+        let mut end = 0;
         let mut found = Vec::new();
         let is_leaf =
             |(node, _): &(Node, Node)| matches!(node.kind(), Kind::Token | Kind::Literal) && !node.range().is_empty();
@@ -110,12 +39,10 @@ impl Document {
             end = leaf.range().end;
         }
         found.extend(comment_lines(text, end..text.len()));
-        Some(
-            found
-                .into_iter()
-                .map(|Highlight { range, class }| Highlight { range: parsed.input.in_file(range), class })
-                .collect(),
-        )
+        for highlight in &mut found {
+            highlight.range = parsed.input.in_file(highlight.range.clone());
+        }
+        Some(found)
     }
 
     fn module_highlights(&self) -> Option<Vec<Highlight>> {
@@ -127,48 +54,28 @@ impl Document {
             found.extend(index.highlights.iter().filter(|(source, _)| self.is_own(source)).map(|(_, own)| own.clone()));
         }
         found.sort_by_key(|highlight| highlight.range.start);
-        let text = self.source.text();
-        let (ends, starts) = (found.iter().map(|own| own.range.end), found.iter().map(|own| own.range.start));
-        let gaps = std::iter::once(0).chain(ends).zip(starts.chain([text.len()])).filter(|(start, end)| start < end);
-        let lines: Vec<Highlight> = gaps.flat_map(|(start, end)| comment_lines(text, start..end)).collect();
-        let comment = |line: Highlight| {
-            Some(Highlight { range: line.range.start + text[line.range.clone()].find('%')?..line.range.end, ..line })
-        };
-        found.extend(lines.into_iter().filter_map(comment));
+        let comments = module_comments(self.source.text(), &found);
+        found.extend(comments);
         Some(found)
     }
 
     fn guessed_highlights(&self) -> Vec<Highlight> {
-        let (text, last) = (self.source.text(), lock(&self.session.shared.highlights).get(&self.path).cloned());
-        let (old, known) = last.as_ref().map_or(("", &[][..]), |(source, known)| (source.text(), known));
-        let same_start = old.bytes().zip(text.bytes()).take_while(|(one, other)| one == other).count();
-        let same_end = old
-            .bytes()
-            .skip(same_start)
-            .rev()
-            .zip(text.bytes().skip(same_start).rev())
-            .take_while(|(one, other)| one == other)
-            .count();
-        let before: Vec<Highlight> = known.iter().take_while(|own| own.range.end < same_start).cloned().collect();
-        let shift = |at: usize| at + text.len() - old.len();
-        let after = known.iter().filter(|own| own.range.start > old.len() - same_end);
-        let after: Vec<Highlight> = after
-            .map(|own| Highlight { range: shift(own.range.start)..shift(own.range.end), class: own.class })
-            .collect();
-        let changed =
-            before.last().map_or(0, |last| last.range.end)..after.first().map_or(text.len(), |first| first.range.start);
-        [before, guess(text, changed, &self.keywords()), after].concat()
+        let last = lock(&self.session.shared.highlights).get(&self.path).cloned();
+        let (old, known) = match &last {
+            Some((source, known)) => (source.text(), &known[..]),
+            None => ("", &[][..]),
+        };
+        guessing::carry_over(old, known, self.source.text(), &self.keywords())
     }
 
-    /// In lower case.
+    /// The literals of a program's grammar, or else the keywords of SDF, in lower case.
     fn keywords(&self) -> HashSet<String> {
-        let grammar = self.module().and_then(|module| module.grammar(None)).ok().filter(|_| self.language.is_some());
-        match grammar {
-            Some((grammar, _)) => {
-                grammar.symbol_ids().filter_map(|id| grammar[id].literal_text()).map(str::to_lowercase).collect()
-            }
-            None => super::completion::SDF_KEYWORDS.split(' ').map(str::to_owned).collect(),
+        if self.language.is_some()
+            && let Ok((grammar, _)) = self.module().and_then(|module| module.grammar(None))
+        {
+            return grammar.symbol_ids().filter_map(|id| grammar[id].literal_text()).map(str::to_lowercase).collect();
         }
+        SDF_KEYWORDS.split(' ').map(str::to_owned).collect()
     }
 }
 
@@ -182,20 +89,19 @@ fn comment_lines(text: &str, gap: Range<usize>) -> impl Iterator<Item = Highligh
     })
 }
 
-/// Keywords, numbers and strings by their looks alone.
-fn guess(text: &str, Range { mut start, end }: Range<usize>, keywords: &HashSet<String>) -> Vec<Highlight> {
-    let mut found = Vec::new();
-    while let Some(first) = text[start..end].chars().next() {
-        let rest = &text[start..end];
-        let length = match first {
-            '"' => rest[1..].find(['"', '\n']).filter(|&at| rest[1 + at..].starts_with('"')).map_or(1, |at| at + 2),
-            _ if first.is_alphanumeric() => rest.find(|c| !super::completion::is_in_word(c)).unwrap_or(rest.len()),
-            _ => first.len_utf8(),
-        };
-        let is_keyword = first.is_alphabetic() && keywords.contains(&rest[..length].to_lowercase());
-        let class = if is_keyword { Class::Keyword } else { Class::of_text(&rest[..length]) };
-        found.extend((class != Class::Operator).then_some(Highlight { range: start..start + length, class }));
-        start += length;
+/// The comments in the gaps between a module's highlights, which are in order. A gap may also hold punctuation, so a
+/// comment only starts at a `%`.
+fn module_comments(text: &str, highlights: &[Highlight]) -> Vec<Highlight> {
+    let gap_starts = std::iter::once(0).chain(highlights.iter().map(|highlight| highlight.range.end));
+    let gap_ends = highlights.iter().map(|highlight| highlight.range.start).chain([text.len()]);
+    let mut comments = Vec::new();
+    for (start, end) in gap_starts.zip(gap_ends).filter(|(start, end)| start < end) {
+        for mut line in comment_lines(text, start..end) {
+            if let Some(at) = text[line.range.clone()].find('%') {
+                line.range.start += at;
+                comments.push(line);
+            }
+        }
     }
-    found
+    comments
 }

@@ -1,19 +1,25 @@
 //! The model under the language server and the workbench: what an editor can ask about a file.
 //!
-//! A [`Session`] is a workspace with the texts that have not been saved yet. It is cheap to clone, and a clone keeps its
-//! texts, so each question can be answered on a thread of its own. Clones share what has been loaded, and that is only
-//! loaded again when one of its files has changed.
+//! A [`Session`] is a workspace with the texts that have not been saved yet. It is cheap to clone, and a clone keeps
+//! its texts, so each question can be answered on a thread of its own. Clones share what has been loaded, and that is
+//! only loaded again when one of its files has changed.
 
 mod catalogue;
+mod classes;
 mod completion;
+mod drawing;
 mod equations;
+mod guessing;
 mod highlight;
 mod navigation;
-mod pieces;
+mod occurrences;
+mod offers;
 mod program;
 mod running;
 mod sorts;
 mod structure;
+mod subject;
+mod words;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -22,13 +28,18 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 
 pub use catalogue::{File, FileKind, ImportGraph, defines_languages};
+pub use classes::{Class, Highlight};
 pub use completion::{Completion, CompletionKind};
-pub use highlight::{Class, Highlight};
-pub use running::{Job, Offer, Recorded, Recording, Run};
-pub use structure::{Entry, EntryKind, TreeNode};
+pub use drawing::TreeNode;
+pub use offers::Offer;
+pub use running::{Job, Recorded, Recording, Run};
+pub use structure::{Entry, EntryKind};
 
+use crate::languages::language::LANGUAGE_FILE;
 use crate::{Language, Module, Workspace};
 
+/// A workspace together with its *drafts*: the texts that an editor has not saved yet.
+///
 /// ```
 /// use meta_env::editing::Session;
 ///
@@ -45,17 +56,19 @@ pub struct Session {
     shared: Arc<Shared>,
 }
 
+/// What all clones of a session remember. Each entry has what it was made from, so any clone can tell whether it
+/// applies.
 #[derive(Default)]
 struct Shared {
-    /// By module file, with the fingerprint of what they were made from.
+    /// The index of each module's equations, by its file, with the module's fingerprint.
     indices: Mutex<HashMap<PathBuf, (u128, Arc<equations::Index>)>>,
-    /// Of the last version of each file that could be parsed.
-    highlights: Mutex<HashMap<PathBuf, Coloured>>,
+    /// The last version of each file that could be parsed.
+    highlights: Mutex<HashMap<PathBuf, HighlightedText>>,
 }
 
-type Coloured = (Arc<Source>, Vec<Highlight>);
+type HighlightedText = (Arc<Source>, Vec<Highlight>);
 
-/// One version of one file.
+/// One version of one file, to which an editor puts its questions. Offsets are in bytes, into [`Document::source`].
 pub struct Document {
     session: Session,
     path: PathBuf,
@@ -75,10 +88,12 @@ impl Session {
         Session { workspace: self.workspace.confined(), ..self }
     }
 
+    /// The workspace, in which the drafts stand in for their files.
     pub fn workspace(&self) -> &Workspace {
         &self.workspace
     }
 
+    /// The project's folder.
     pub fn root(&self) -> &Path {
         self.workspace.root()
     }
@@ -88,6 +103,7 @@ impl Session {
         Arc::make_mut(&mut self.workspace.drafts).insert(path.to_owned(), text.into());
     }
 
+    /// Goes back to the saved text of the file at `path`.
     pub fn drop_draft(&mut self, path: &Path) {
         Arc::make_mut(&mut self.workspace.drafts).remove(path);
     }
@@ -97,7 +113,7 @@ impl Session {
         self.workspace.forget_modules();
     }
 
-    /// A file on disk with the text of a built-in one, for an editor to show.
+    /// Copies a built-in file to disk, so that an editor can show it, and returns the path of the copy.
     pub fn unpack(&self, path: &Path) -> Option<PathBuf> {
         self.workspace.cache.unpack(path.strip_prefix(crate::LIBRARY).ok()?, self.read(path).ok()?.text())
     }
@@ -112,7 +128,7 @@ impl Session {
         self.workspace.read(path)
     }
 
-    /// Fails for a file that is neither a module nor in a language.
+    /// The file at `path` as it is now. Fails for a file that is neither a module nor in a language.
     pub fn document(&self, path: &Path) -> Result<Document, Diagnostics> {
         let (session, path) = (self.clone(), path.to_owned());
         if catalogue::is_module_file(&path) {
@@ -133,38 +149,49 @@ impl Session {
         Ok(languages)
     }
 
-    /// The faults of a `language.toml`.
+    /// The faults of a `language.toml`. `None` for any other file.
     pub fn check_language_file(&self, path: &Path) -> Option<Vec<Diagnostic>> {
-        let folder = path.parent().filter(|_| path.ends_with(crate::languages::language::LANGUAGE_FILE))?;
-        Some(self.workspace.language_in(folder)?.err().into_iter().collect())
+        if !path.ends_with(LANGUAGE_FILE) {
+            return None;
+        }
+        match self.workspace.language_in(path.parent()?)? {
+            Ok(_) => Some(Vec::new()),
+            Err(fault) => Some(vec![fault]),
+        }
     }
 }
 
 impl Document {
-    /// Offsets are into this. A module's has line feeds alone, whatever the file has.
+    /// Its text. That of a module has line feeds as its line ends, whatever the file has.
     pub fn source(&self) -> &Arc<Source> {
         &self.source
     }
 
+    /// The language of a program. `None` for a file of a module.
     pub fn language(&self) -> Option<&Language> {
         self.language.as_ref()
     }
 
-    /// What the command line would say of it. A language's `check` action runs without any effect, and within `job`'s limits.
+    /// Its errors and warnings. A language's `check` action runs within `job`'s limits, and cannot write files.
     pub fn diagnostics(&self, job: &Job) -> Vec<Diagnostic> {
-        let found = match &self.language {
-            Some(language) => self.check_program(language, job),
-            None => self.module().map_or_else(|errors| errors.0, |module| module.check_itself()),
+        if let Some(language) = &self.language {
+            return self.check_program(language, job);
+        }
+        let mut found = match self.module() {
+            Ok(module) => module.check_itself(),
+            // Equations cannot be read while the SDF has an error, so their file shows that error too.
+            Err(errors) if self.is_equations_file() => return errors.0,
+            Err(errors) => errors.0,
         };
-        let is_in_other_half = |message: &Diagnostic| {
-            let path = message.place().map(|place| Path::new(place.source.name()));
-            path.is_some_and(|path| path != self.path && path.with_extension("") == self.path.with_extension(""))
-        };
-        // Equations cannot be read at all while their module's SDF has an error, which is worth saying there.
-        let is_wanted = |message: &Diagnostic| {
-            self.language.is_some() || !is_in_other_half(message) || self.is_equations_file() && self.module().is_err()
-        };
-        found.into_iter().filter(is_wanted).collect()
+        found.retain(|message| !self.is_in_companion_file(message));
+        found
+    }
+
+    /// Whether `message` is about the other file of this module: the `.asf` file of an `.sdf` file, or the reverse.
+    fn is_in_companion_file(&self, message: &Diagnostic) -> bool {
+        let Some(place) = message.place() else { return false };
+        let path = Path::new(place.source.name());
+        path != self.path && path.with_extension("") == self.path.with_extension("")
     }
 
     fn is_equations_file(&self) -> bool {

@@ -5,8 +5,10 @@ use std::ops::Range;
 use meta_env_sdf::text::{Diagnostic, Diagnostics};
 use meta_env_sdf::tree::{Kind, Node};
 
-use super::{Document, Job};
+use super::Document;
+use super::running::Job;
 use crate::languages::input::Parsed;
+use crate::languages::language::REPRINT;
 use crate::{Language, ResultKind, Task};
 
 /// The action whose messages an editor shows as one types.
@@ -23,10 +25,11 @@ impl Document {
     }
 
     fn parse_within(&self, job: &Job) -> Result<Parsed, Diagnostics> {
-        let task = self.task(crate::languages::language::REPRINT, &[])?;
+        let task = self.task(REPRINT, &[])?;
         task.runner(self.settings(job, None).0)?.parse(&self.source)
     }
 
+    /// The program's syntax errors or ambiguities; if it has none, the messages of its language's `check` action.
     pub(super) fn check_program(&self, language: &Language, job: &Job) -> Vec<Diagnostic> {
         let parsed = match self.parse_within(job) {
             Ok(parsed) => parsed,
@@ -35,31 +38,36 @@ impl Document {
         if let Err(error) = parsed.tree.check_cycles().and_then(|()| parsed.tree.check_ambiguities()) {
             return vec![parsed.input.locate(error)];
         }
-        match language.actions.get(CHECK).filter(|action| action.result == ResultKind::Messages) {
-            Some(_) => self.run(CHECK, &[], &Job { may_write: false, ..job.clone() }).messages,
-            None => Vec::new(),
+        if !language.actions.get(CHECK).is_some_and(|action| action.result == ResultKind::Messages) {
+            return Vec::new();
         }
+        self.run(CHECK, &[], &Job { may_write: false, ..job.clone() }).messages
     }
 }
 
 impl Parsed {
+    /// Where `node` is in the file.
     pub(super) fn range_of(&self, node: Node) -> Range<usize> {
         self.input.in_file(node.range())
     }
 
     /// The nodes that hold `offset` of the file, from the root down.
     pub(super) fn path_to(&self, offset: usize) -> Vec<Node<'_>> {
-        let below = |node: &Node<'_>| {
-            let children = self.tree.node(node.id()).children();
-            let holding = |is_end_in: bool| {
-                children.iter().copied().find(|&child| {
-                    let range = self.range_of(child);
-                    range.contains(&offset) || is_end_in && range.end == offset && !range.is_empty()
-                })
-            };
-            holding(false).or_else(|| holding(true)).filter(|_| node.kind() != Kind::Token)
+        std::iter::successors(Some(self.tree.root()), |&node| self.child_at(node, offset)).collect()
+    }
+
+    /// The child that holds `offset`, else one that ends there, since a cursor often stands just after a word.
+    fn child_at<'a>(&self, node: Node<'a>, offset: usize) -> Option<Node<'a>> {
+        if node.kind() == Kind::Token {
+            return None;
+        }
+        let children = node.children();
+        let holds = |child: &&Node| self.range_of(**child).contains(&offset);
+        let ends_there = |child: &&Node| {
+            let range = self.range_of(**child);
+            range.end == offset && !range.is_empty()
         };
-        std::iter::successors(Some(self.tree.root()), below).collect()
+        children.iter().find(holds).or_else(|| children.iter().find(ends_there)).copied()
     }
 
     /// Every node with its parent, in the order of the text. An ambiguity is followed into its first reading.

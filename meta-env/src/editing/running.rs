@@ -1,4 +1,7 @@
 //! Running equations from an editor: actions, terms, tests and recorded steps.
+//!
+//! An editor runs equations that the user is still writing, some of them unasked. So each run is bounded by a [`Job`],
+//! and its output is collected instead of being printed.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
@@ -8,7 +11,6 @@ use meta_env_asf::{Console, Engine, Event, Files, Limits, Settings, Step, Tracer
 use meta_env_sdf::text::{Diagnostic, Diagnostics, Source};
 
 use super::{Document, lock};
-use crate::languages::language::REPRINT;
 use crate::{Outcome, Reader, Task, system};
 
 /// The name of a term that is typed in, in messages.
@@ -19,10 +21,11 @@ const MOST_RECORDED_STEPS: u64 = 5000;
 /// The bounds of one run. It never reaches standard input or output, other programs, or files outside the project.
 #[derive(Clone)]
 pub struct Job {
+    /// How long it may take.
     pub time: Duration,
     /// Setting it ends the run.
     pub interrupt: Arc<AtomicBool>,
-    /// Only for what the user has asked for.
+    /// Whether it may write files in the project. Set this only for a run that the user has asked for.
     pub may_write: bool,
     /// What standard input holds.
     pub input: String,
@@ -34,31 +37,30 @@ impl Default for Job {
     }
 }
 
+/// What came of running an action or reducing a term.
 #[derive(Default)]
 pub struct Run {
     /// What was printed, and then the resulting term.
     pub output: String,
+    /// The new version of the program, if the action makes one and reported no error.
     pub new_text: Option<String>,
+    /// What the equations reported, and the errors that ended the run.
     pub messages: Vec<Diagnostic>,
 }
 
 /// A step with its normal form, unless the run ended before that was reached.
 pub type Recorded = (Step, Option<String>);
 
+/// A run with its steps, for a debugger to go through.
 pub struct Recording {
+    /// In the order in which they started.
     pub steps: Vec<Recorded>,
+    /// How it ended. A run of too many steps is stopped at a limit.
     pub run: Run,
 }
 
-/// An action that can be run as it is.
-pub struct Offer {
-    pub title: String,
-    pub help: String,
-    pub action: String,
-    pub arguments: Vec<(String, String)>,
-}
-
 impl Document {
+    /// The settings for `job`, and the console that collects its output.
     pub(super) fn settings(&self, job: &Job, steps: Option<u64>) -> (Settings, Console) {
         let console = Console::with_input(&job.input);
         let settings = Settings {
@@ -75,6 +77,7 @@ impl Document {
         (settings, console)
     }
 
+    /// Runs an action of the program's language, with the names and values of its parameters.
     pub fn run(&self, action: &str, arguments: &[(String, String)], job: &Job) -> Run {
         self.carry_out(self.task(action, arguments), job, None)
     }
@@ -85,7 +88,11 @@ impl Document {
         let outcome = task.and_then(|task| {
             let mut runner = task.runner(settings)?;
             runner.always_reads_back = true;
-            runner.engine().zip(tracer).into_iter().for_each(|(engine, tracer)| engine.observe(Some(tracer)));
+            if let Some(engine) = runner.engine()
+                && tracer.is_some()
+            {
+                engine.observe(tracer);
+            }
             let outcome = runner.run(&self.source);
             run.messages = runner.take_reports();
             outcome
@@ -93,7 +100,9 @@ impl Document {
         run.output = console.take_output();
         match outcome {
             Ok(Outcome::Source(text)) => {
-                run.new_text = Some(text).filter(|_| Diagnostics::fail_on_errors(run.messages.clone()).is_ok())
+                if Diagnostics::fail_on_errors(run.messages.clone()).is_ok() {
+                    run.new_text = Some(text);
+                }
             }
             Ok(Outcome::Text(text)) => run.output += &text,
             Ok(Outcome::Written) => {}
@@ -123,12 +132,14 @@ impl Document {
             Ok(prepared) => prepared,
             Err(Diagnostics(messages)) => return Run { messages, ..Run::default() },
         };
-        tracer.into_iter().for_each(|tracer| engine.observe(Some(tracer)));
-        let (text, error) = engine
-            .reduce(tree)
-            .and_then(|normal| normal.text())
-            .map_or_else(|error| (String::new(), Some(error)), |text| (text, None));
-        let messages = [engine.take_reports(), Vec::from_iter(error), engine.explain_stuck()].concat();
+        if tracer.is_some() {
+            engine.observe(tracer);
+        }
+        let (text, errors) = match engine.reduce(tree).and_then(|normal| normal.text()) {
+            Ok(text) => (text, Vec::new()),
+            Err(error) => (String::new(), vec![error]),
+        };
+        let messages = [engine.take_reports(), errors, engine.explain_stuck()].concat();
         Run { output: console.take_output() + &text, new_text: None, messages }
     }
 
@@ -142,6 +153,7 @@ impl Document {
         record(|tracer| self.carry_out(self.task(action, arguments), job, Some(tracer)))
     }
 
+    /// Runs the `tests` sections of [`Document::module`].
     pub fn test(&self, job: &Job) -> Result<Vec<Verdict>, Diagnostics> {
         Ok(self.module()?.engine(self.settings(job, None).0)?.test())
     }
@@ -157,44 +169,9 @@ impl Document {
             None => Run::default(),
         }
     }
-
-    /// The language's actions that need no arguments, other than those that only list choices.
-    pub fn offers(&self) -> Vec<Offer> {
-        let actions = || self.language.iter().flat_map(|language| &language.actions);
-        let lists_choices = |name: &str| {
-            actions().any(|(_, action)| action.choices.as_ref().is_some_and(|choices| choices.action == name))
-        };
-        let offered =
-            actions().filter(|(name, action)| *name != REPRINT && action.bind(&[]).is_ok() && !lists_choices(name));
-        offered
-            .map(|(name, action)| Offer {
-                title: name.clone(),
-                help: action.help.clone(),
-                action: name.clone(),
-                arguments: Vec::new(),
-            })
-            .collect()
-    }
-
-    /// The actions with `choices`, once for each value that fits at `offset`.
-    pub fn choices_at(&self, offset: usize, job: &Job) -> Vec<Offer> {
-        let position = self.source.position(offset);
-        let here = [("line", position.line), ("column", position.column)]
-            .map(|(name, value)| (name.to_owned(), value.to_string()));
-        let actions = self.language.iter().flat_map(|language| &language.actions);
-        let mut offers = Vec::new();
-        for (name, choices) in actions.filter_map(|(name, action)| Some((name, action.choices.as_ref()?))) {
-            let listed = self.run(&choices.action, &here, &Job { may_write: false, ..job.clone() }).output;
-            for (value, help) in listed.lines().filter_map(|line| line.trim().split_once(char::is_whitespace)) {
-                let value = value.trim_end_matches(':').to_owned();
-                let arguments = [&[(choices.parameter.clone(), value.clone())], &here[..]].concat();
-                offers.push(Offer { title: value, help: help.trim().to_owned(), action: name.clone(), arguments });
-            }
-        }
-        offers
-    }
 }
 
+/// Calls `run` with a tracer that collects the steps, and gives each its normal form when that is reached.
 fn record(run: impl FnOnce(Tracer) -> Run) -> Recording {
     let steps: Arc<Mutex<Vec<Recorded>>> = Arc::default();
     let listened = steps.clone();
@@ -202,12 +179,12 @@ fn record(run: impl FnOnce(Tracer) -> Run) -> Recording {
         Event::Step(step) => lock(&listened).push((step, None)),
         Event::Result { first, depth, term } => {
             let mut steps = lock(&listened);
-            let own = steps
-                .iter_mut()
-                .rev()
-                .take_while(|(step, _)| step.number >= first)
-                .filter(|(step, _)| step.depth == depth);
-            own.for_each(|(_, result)| *result = Some(term.clone()));
+            // A chain of tail calls is several steps at one depth, which all have this normal form.
+            for (step, result) in steps.iter_mut().rev().take_while(|(step, _)| step.number >= first) {
+                if step.depth == depth {
+                    *result = Some(term.clone());
+                }
+            }
         }
     };
     let run = run(Tracer { tags: Vec::new(), most_depth: None, listener: Box::new(listener) });

@@ -1,45 +1,41 @@
-//! The shape of a file: its outline, what can be folded and selected, and its tree.
+//! The shape of a file: its outline, and what can be folded and selected.
 
 use std::ops::Range;
 
 use meta_env_sdf::reader::read_modules;
 use meta_env_sdf::syntax::{Declaration, Item};
-use meta_env_sdf::text::{Diagnostics, Source, excerpt};
+use meta_env_sdf::text::excerpt;
 use meta_env_sdf::tree::{Kind, Node};
 use serde::Serialize;
 
 use super::Document;
-use crate::languages::input::Parsed;
 
-/// A picture of more nodes than this shows nothing.
-const MOST_NODES: usize = 1500;
-
+/// One line of a module's outline.
 pub struct Entry {
+    /// The name of a module, the start of a declaration, or the tag of an equation.
     pub name: String,
+    /// What it declares.
     pub kind: EntryKind,
+    /// Where it is in the document.
     pub range: Range<usize>,
 }
 
+/// What an [`Entry`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum EntryKind {
+    /// The heading of a module.
     Module,
+    /// A sort or an alias.
     Sort,
+    /// A lexical or context-free production.
     Production,
+    /// A declaration of variables.
     Variable,
+    /// An equation.
     Equation,
+    /// An entry of a `tests` section.
     Test,
-}
-
-pub struct TreeNode {
-    /// An earlier node. The root has none.
-    pub parent: Option<usize>,
-    /// `application`, `list`, `token`, `literal`, `ambiguity`, `cycle`, or `more` for what is left out.
-    pub kind: &'static str,
-    pub sort: String,
-    /// The production of an application, and the text of a leaf.
-    pub detail: String,
-    pub range: Range<usize>,
 }
 
 impl Document {
@@ -68,11 +64,10 @@ impl Document {
             });
             entries.extend(module.items.iter().filter_map(entry));
         }
-        for written in
-            self.index().iter().flat_map(|index| &index.entries).filter(|written| self.is_own(&written.tag.source))
-        {
-            let kind = if written.is_test { EntryKind::Test } else { EntryKind::Equation };
-            entries.push(Entry { name: written.tag.text().to_owned(), kind, range: written.extent.clone() });
+        let index = self.index().unwrap_or_default();
+        for equation in index.entries.iter().filter(|equation| self.is_own(&equation.tag.source)) {
+            let kind = if equation.is_test { EntryKind::Test } else { EntryKind::Equation };
+            entries.push(Entry { name: equation.tag.text().to_owned(), kind, range: equation.extent.clone() });
         }
         entries
     }
@@ -104,9 +99,12 @@ impl Document {
             Ok(parsed) => parsed.path_to(offset).into_iter().map(|node| parsed.range_of(node)).collect(),
             Err(_) => {
                 let index = self.index().unwrap_or_default();
-                let pieces =
-                    index.pieces.iter().filter(|(source, _)| self.is_own(source)).map(|(_, piece)| piece.range.clone());
-                pieces
+                let occurrences = index
+                    .occurrences
+                    .iter()
+                    .filter(|(source, _)| self.is_own(source))
+                    .map(|(_, occurrence)| occurrence.range.clone());
+                occurrences
                     .chain(self.outline().into_iter().map(|entry| entry.range))
                     .filter(|range| range.contains(&offset))
                     .collect()
@@ -116,56 +114,9 @@ impl Document {
         ranges.dedup();
         ranges
     }
-
-    /// The program's tree with its ambiguities; of a large one, the largest part around `offset` that can be drawn.
-    pub fn tree(&self, offset: usize) -> Result<Vec<TreeNode>, Diagnostics> {
-        Ok(drawable(&self.parse()?, offset))
-    }
-
-    /// The same for a term of the module.
-    pub fn tree_of_term(&self, term: &str, offset: usize) -> Result<Vec<TreeNode>, Diagnostics> {
-        let tree = self.term_reader(&super::Job::default())?.read(&Source::new(super::running::TERM, term))?;
-        Ok(drawable(&Parsed::plain(tree), offset))
-    }
 }
 
-/// A list starts where its first element does, so folding it would take that element's place.
+/// A list or an injection starts where its first child does, so its fold would displace that child's.
 fn has_own_text(node: Node) -> bool {
     node.kind() != Kind::List && node.injected().is_none()
-}
-
-fn drawable(parsed: &Parsed, offset: usize) -> Vec<TreeNode> {
-    let path = parsed.path_to(offset);
-    let fitting = path.partition_point(|&node| list_nodes(parsed, node).len() > MOST_NODES);
-    let root = path[fitting.min(path.len() - 1)];
-    // Between the elements of a long list nothing small holds the offset, and then the start of the list is shown.
-    list_nodes(parsed, root)
-}
-
-/// Level by level, so that what is left out of a large tree is its depth.
-fn list_nodes(parsed: &Parsed, root: Node) -> Vec<TreeNode> {
-    let grammar = parsed.tree.grammar();
-    let (mut nodes, mut listed) = (vec![(root, None)], Vec::new());
-    while let Some(&(node, parent)) = nodes.get(listed.len()) {
-        let children = if matches!(node.kind(), Kind::Token) { Default::default() } else { node.children() };
-        let room = (MOST_NODES + 1).saturating_sub(nodes.len());
-        let (kind, detail) = match node.kind() {
-            _ if room == 0 && !children.is_empty() => ("more", excerpt(node.text(), 30)),
-            Kind::Application(id) => ("application", grammar.brief_signature(id)),
-            Kind::Token => ("token", excerpt(node.text(), 60)),
-            Kind::Literal => ("literal", node.text().to_owned()),
-            Kind::List => ("list", String::new()),
-            Kind::Ambiguity => ("ambiguity", String::new()),
-            Kind::Cycle => ("cycle", String::new()),
-        };
-        nodes.extend(children.into_iter().take(room).map(|child| (child, Some(listed.len()))));
-        listed.push(TreeNode {
-            parent,
-            kind,
-            sort: grammar[node.symbol()].bare().to_string(),
-            detail,
-            range: parsed.range_of(node),
-        });
-    }
-    listed
 }

@@ -1,4 +1,5 @@
-//! A piece of concrete syntax, in a program or in an equation, with the declaration that it comes from.
+//! An occurrence of a production, a token or a variable in a program or an equation, with the declaration that it comes
+//! from.
 
 use std::ops::Range;
 
@@ -6,17 +7,18 @@ use meta_env_sdf::text::Place;
 use meta_env_sdf::tree::{Kind, Node};
 
 #[derive(Clone)]
-pub(super) struct Piece {
-    /// In the file.
+pub(super) struct Occurrence {
+    /// Where it is in its file.
     pub range: Range<usize>,
     pub sort: String,
     pub role: Role,
+    /// Where the SDF declares it.
     pub declared: Option<Place>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Role {
-    /// With its production, and whether it is the left side of an equation.
+    /// A use of `production`. It `is_defined` if it is the left side of an equation.
     Application {
         production: String,
         is_defined: bool,
@@ -25,9 +27,10 @@ pub(super) enum Role {
     Variable,
 }
 
-impl Piece {
-    /// `None` for what has no declaration of its own, and for injections, which say less than what is in them.
-    pub fn of(node: Node, range: Range<usize>, is_defined: bool) -> Option<Piece> {
+impl Occurrence {
+    /// The occurrence that `node` is. `None` if it has no declaration, or is an injection, which says less than its
+    /// child.
+    pub fn of(node: Node, range: Range<usize>, is_defined: bool) -> Option<Occurrence> {
         let grammar = node.tree().grammar();
         let sort = grammar[node.symbol()].bare();
         let (role, declared) = match node.kind() {
@@ -42,7 +45,7 @@ impl Piece {
             }
             _ => return None,
         };
-        Some(Piece { range, sort: sort.to_string(), role, declared })
+        Some(Occurrence { range, sort: sort.to_string(), role, declared })
     }
 
     /// Its sort, and below that its declaration.
