@@ -1,4 +1,5 @@
-//! `--trace`, `--profile`, `--why` and `--coverage`. The first three write to standard error, which leaves the result alone.
+//! `--trace`, `--profile`, `--why` and `--coverage`. The first three write to standard error, which leaves the result
+//! alone.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
@@ -19,29 +20,29 @@ impl Debugging {
         self.trace.is_some() || self.trace_depth.is_some()
     }
 
+    /// Whether the engine has to count or show its steps.
     pub fn observes(&self) -> bool {
         self.traces() || self.profile
     }
 }
 
+/// Makes `engine` trace or profile as `options` say, and warns of tags that no equation has.
 pub(super) fn start(engine: &mut Engine, options: &Debugging, reporter: &Reporter) {
-    let (reporter, tags) = (*reporter, options.trace.clone().unwrap_or_default());
-    let listener = Box::new(move |event: Event| reporter.summary(&printable(&trace_lines(&event))));
-    if options.observes() {
-        engine.observe(options.traces().then(|| Tracer {
-            tags: tags.clone(),
-            most_depth: options.trace_depth,
-            listener,
-        }));
+    let reporter = *reporter;
+    let tags = options.trace.clone().unwrap_or_default();
+    if options.traces() {
+        let listener = Box::new(move |event: Event| reporter.summary(&printable(&trace_lines(&event))));
+        engine.observe(Some(Tracer { tags: tags.clone(), most_depth: options.trace_depth, listener }));
+    } else if options.profile {
+        engine.observe(None);
     }
     let costs = engine.costs();
     let known = || costs.iter().flat_map(|function| &function.equations).map(|equation| &equation.tag);
-    let unknown = tags.iter().filter(|tag| !known().any(|own| own == *tag));
-    reporter.report(
-        &unknown
-            .map(|tag| Diagnostic::warning(format!("no equation has the tag {tag}")).suggest(tag, known()))
-            .collect::<Vec<_>>(),
-    );
+    for tag in &tags {
+        if !known().any(|known| known == tag) {
+            reporter.report(&[Diagnostic::warning(format!("no equation has the tag {tag}")).suggest(tag, known())]);
+        }
+    }
 }
 
 fn trace_lines(event: &Event) -> String {
@@ -60,6 +61,7 @@ fn trace_lines(event: &Event) -> String {
     }
 }
 
+/// Why each call in the last result is stuck, or a note that none is.
 pub(super) fn why(engine: &mut Engine) -> Vec<Diagnostic> {
     let explanations = engine.explain_stuck();
     if explanations.is_empty() {
@@ -69,20 +71,20 @@ pub(super) fn why(engine: &mut Engine) -> Vec<Diagnostic> {
     }
 }
 
+/// Prints the profile, if one was asked for.
 pub(super) fn finish(engine: &Engine, options: &Debugging, reporter: &Reporter) {
     if options.profile {
         reporter.summary(&printable(&profile(engine.costs())));
     }
 }
 
+/// A table of the costliest functions, each followed by its equations.
 fn profile(mut costs: Vec<FunctionCost>) -> String {
     costs.retain(|function| function.calls > 0);
     let total: Duration = costs.iter().map(|function| function.time).sum();
     let row = |time: Duration, count: u64, failed: u64, name: String| {
-        let (share, failed) = (
-            100.0 * time.div_duration_f64(total.max(Duration::from_nanos(1))),
-            if failed > 0 { failed.to_string() } else { String::new() },
-        );
+        let share = 100.0 * time.div_duration_f64(total.max(Duration::from_nanos(1)));
+        let failed = if failed > 0 { failed.to_string() } else { String::new() };
         format!("{:>10.2} {share:>5.1}% {count:>11} {failed:>12}  {name}", time.as_secs_f64() * 1e3)
     };
     let mut lines = vec![format!(
@@ -99,7 +101,9 @@ fn profile(mut costs: Vec<FunctionCost>) -> String {
         };
         lines.extend(equations.into_iter().map(equation_row));
     }
-    lines.extend((left_out > 0).then(|| format!("and {left_out} cheaper functions")));
+    if left_out > 0 {
+        lines.push(format!("and {left_out} cheaper functions"));
+    }
     lines.push("Times are the interpreter's, and include the cost of measuring.".to_owned());
     lines.join("\n")
 }
@@ -107,12 +111,13 @@ fn profile(mut costs: Vec<FunctionCost>) -> String {
 /// Which equations the tests of several modules have applied between them.
 #[derive(Default)]
 pub(super) struct Coverage {
-    /// Without their extensions.
+    /// The modules that were tested. Only their equations are listed.
     modules: BTreeSet<PathBuf>,
+    /// The counts for each equation, by its module and its offset.
     equations: BTreeMap<(PathBuf, usize), EquationCost>,
 }
 
-/// One file may be reached by several paths.
+/// A key that is the same for both files of a module, by whatever path they are reached.
 fn module_of(file: &Path) -> PathBuf {
     file.canonicalize().unwrap_or(file.to_owned()).with_extension("")
 }
@@ -129,7 +134,9 @@ impl Coverage {
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let own = self.equations.iter().filter(|((module, _), _)| self.modules.contains(module)).map(|(_, cost)| cost);
         let (idle, applied): (Vec<_>, Vec<_>) = own.partition(|cost| cost.applications == 0);
-        idle.iter().try_for_each(|cost| writeln!(out, "{}: [{}] never applied", cost.place, cost.tag))?;
+        for cost in &idle {
+            writeln!(out, "{}: [{}] never applied", cost.place, cost.tag)?;
+        }
         writeln!(out, "{} of {} equations applied", applied.len(), applied.len() + idle.len())
     }
 }

@@ -27,9 +27,10 @@ pub(super) fn import(workspace: &Workspace, options: &Import, reporter: &Reporte
     write(&files, options.force)?;
     let paths: Vec<String> = files.iter().map(|(path, _)| path.display().to_string()).collect();
     reporter.summary(&format!("Made {}", paths.join(", ")));
-    if options.verify.is_empty() { Ok(Status::Done) } else { verify(&import, &options.verify, reporter) }
+    if options.verify.is_empty() { Ok(Status::Success) } else { verify(&import, &options.verify, reporter) }
 }
 
+/// The path of each module, and its text as the library's formatter for SDF lays it out.
 fn formatted(
     workspace: &Workspace,
     modules: &[(String, String)],
@@ -69,6 +70,7 @@ fn write(files: &[(PathBuf, String)], may_overwrite: bool) -> Result<(), Diagnos
     Ok(())
 }
 
+/// Parses each sample with both the Yacc grammar and the new modules, and reports where the trees differ.
 fn verify(import: &yacc::Import, samples: &[PathBuf], reporter: &Reporter) -> Result<Status, Failure> {
     let mut verifier = import.verifier()?;
     let check = |path: &PathBuf| Source::read(path, None).and_then(|sample| verifier.verify(&sample)).err();

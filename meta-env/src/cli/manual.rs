@@ -11,25 +11,27 @@ use super::{Failure, Status};
 pub(super) fn completions(shell: clap_complete::Shell) -> Result<Status, Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "meta-env", &mut script);
-    // The script for bash takes the hyphen of our name for a subcommand where it reads a state, but not where it sets one.
+    // clap_complete's script for bash spells our name in two ways, because in one place it takes the hyphen for a
+    // subcommand.
     std::io::stdout()
         .write_all(String::from_utf8_lossy(&script).replace("meta__subcmd__env", "meta__env").as_bytes())?;
-    Ok(Status::Done)
+    Ok(Status::Success)
 }
 
 /// One page, with a section for each command.
 pub(super) fn man_page() -> Result<Status, Failure> {
-    let (mut program, mut out) = (CommandLine::command().disable_help_subcommand(true), std::io::stdout().lock());
+    let mut program = CommandLine::command().disable_help_subcommand(true);
+    let mut out = std::io::stdout().lock();
     let page = Man::new(program.clone());
     page.render_title(&mut out)?;
     page.render_name_section(&mut out)?;
     page.render_synopsis_section(&mut out)?;
     page.render_options_section(&mut out)?;
     for command in program.get_subcommands_mut() {
-        let (name, about) =
-            (command.get_name().to_owned(), command.get_about().map(ToString::to_string).unwrap_or_default());
-        let (page, mut sections) =
-            (Man::new(command.clone().bin_name(format!("meta-env {name}")).disable_help_flag(true)), Vec::new());
+        let name = command.get_name().to_owned();
+        let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+        let page = Man::new(command.clone().bin_name(format!("meta-env {name}")).disable_help_flag(true));
+        let mut sections = Vec::new();
         page.render_synopsis_section(&mut sections)?;
         page.render_options_section(&mut sections)?;
         let sections = String::from_utf8_lossy(&sections).replace(".SH ", ".SS ");
@@ -39,5 +41,5 @@ pub(super) fn man_page() -> Result<Status, Failure> {
         out,
         ".SH \"EXIT STATUS\"\n0 if done, 1 for a fault in the input or the specification, 2 for wrong use, 3 if a limit was reached."
     )?;
-    Ok(Status::Done)
+    Ok(Status::Success)
 }

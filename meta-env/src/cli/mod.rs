@@ -1,9 +1,11 @@
-//! The command line.
+//! The command line. [`arguments`] is its grammar, and [`carry_out`] hands each command to the module that implements
+//! it.
+//!
+//! Results go to standard output, and all else through a [`Reporter`] to standard error. Commands use only the public
+//! API of the library.
 
 mod arguments;
 mod debugging;
-mod destination;
-mod diff;
 mod import;
 mod lsp;
 mod manual;
@@ -12,72 +14,29 @@ mod new;
 mod output;
 mod panics;
 mod positions;
-mod programs;
 mod prove;
 mod repl;
 mod report;
 mod run;
 mod serve;
 mod standalone;
+mod status;
 mod terms;
 mod watch;
 mod watchdog;
 
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use meta_env::{Bundle, Diagnostic, Diagnostics, Severity, Workspace, storage, system};
+use meta_env::{Bundle, Diagnostic, Diagnostics, Workspace, storage, system};
 
 use arguments::{Command, CommandLine, Extensions, Watch};
 use report::Reporter;
+use status::{Failure, Status};
 
 /// What a shell gives for a program that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
-
-/// The exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    Fault = 1,
-    WrongUse = 2,
-    Limit = 3,
-}
-
-impl Status {
-    fn of(diagnostics: &[Diagnostic]) -> Status {
-        match diagnostics.iter().map(|diagnostic| diagnostic.severity).max() {
-            Some(Severity::Limit) => Status::Limit,
-            Some(Severity::Error) => Status::Fault,
-            _ => Status::Done,
-        }
-    }
-}
-
-/// Why a command ends early.
-enum Failure {
-    Fault(Diagnostics),
-    WrongUse(Diagnostic),
-    Output(io::Error),
-}
-
-impl From<Diagnostics> for Failure {
-    fn from(diagnostics: Diagnostics) -> Failure {
-        Failure::Fault(diagnostics)
-    }
-}
-
-impl From<Diagnostic> for Failure {
-    fn from(diagnostic: Diagnostic) -> Failure {
-        Failure::Fault(diagnostic.into())
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Failure {
-        Failure::Output(error)
-    }
-}
 
 pub fn main() -> ExitCode {
     // Without a handler the signal ends the program just as quietly.
@@ -105,7 +64,7 @@ fn conclude(outcome: Result<Status, Failure>, reporter: &Reporter) -> Status {
         Err(Failure::Fault(Diagnostics(diagnostics))) => reporter.report(&diagnostics),
         Err(Failure::WrongUse(diagnostic)) => reporter.report(&[diagnostic]).max(Status::WrongUse),
         // Only a command with nothing left to judge ends this way. The others write to an `output::Listing`.
-        Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Done,
+        Err(Failure::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Success,
         Err(Failure::Output(error)) => {
             reporter.report(&[Diagnostic::error(format!("cannot write the result: {error}"))])
         }
@@ -119,7 +78,11 @@ fn carry_out(line: &CommandLine, reporter: &Reporter) -> Result<Status, Failure>
     let workspace =
         || Workspace::new(line.include.clone()).map(|workspace| workspace.with_progress(reporter.reading_progress()));
     let extended = |modules: &Extensions| {
-        modules.with.iter().try_fold(workspace()?, |so_far, module| so_far.extended_with(module))
+        let mut workspace = workspace()?;
+        for module in &modules.with {
+            workspace = workspace.extended_with(module)?;
+        }
+        Ok::<_, Diagnostics>(workspace)
     };
     let repeat = |watch: &Watch, paths: &[PathBuf], command: &dyn Fn() -> Result<Status, Failure>| {
         if watch.watch { watch::repeat(&workspace()?, paths, command, reporter) } else { command() }
@@ -138,11 +101,9 @@ fn carry_out(line: &CommandLine, reporter: &Reporter) -> Result<Status, Failure>
         Command::Reduce(options) => terms::reduce(&workspace()?, options, reporter),
         Command::Run { action, language, extensions, watch, options } => {
             let paths = [paths(&extensions.with), options.paths.clone()].concat();
-            repeat(watch, &paths, &|| {
-                run::run(&extended(extensions)?, (language.as_deref(), action), options, reporter)
-            })
+            repeat(watch, &paths, &|| run::run(&extended(extensions)?, language.as_deref(), action, options, reporter))
         }
-        Command::Repl { module, rewriting } => repl::converse(&line.include, module, rewriting, reporter),
+        Command::Repl { module, rewriting } => repl::run(&line.include, module, rewriting, reporter),
         Command::Prove { module, claim, budget, rewriting } => {
             prove::prove(&workspace()?.load(module)?, claim, *budget, rewriting, reporter)
         }

@@ -1,10 +1,10 @@
-//! `check` and `test`.
+//! `check` and `test`, which work on the modules that are named or on all those in a folder.
 
 use std::collections::HashSet;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use meta_env::{Diagnostic, Diagnostics, Module, Walk, Workspace};
+use meta_env::{Diagnostic, Diagnostics, Module, Settings, Verdict, Walk, Workspace};
 
 use super::arguments::{Bounds, Check, Test};
 use super::debugging::Coverage;
@@ -30,7 +30,7 @@ fn load_folder<'a>(
     files.map(|path| workspace.load_file(&path?))
 }
 
-/// Modules that import the same faulty one would each report it.
+/// Reports the messages that are not among `reported`. Every module that imports a faulty one finds the same fault.
 fn report_new(mut found: Vec<Diagnostic>, reported: &mut Vec<Diagnostic>, reporter: &Reporter) -> Status {
     found.retain(|diagnostic| !reported.contains(diagnostic));
     reported.extend_from_slice(&found);
@@ -41,63 +41,87 @@ fn report_new(mut found: Vec<Diagnostic>, reported: &mut Vec<Diagnostic>, report
 fn load_named<'a>(
     workspace: &'a Workspace,
     names: &'a [String],
-) -> impl Iterator<Item = Result<Module, Diagnostics>> + 'a {
-    let project = names.is_empty().then(|| load_folder(workspace, workspace.root()));
-    names.iter().flat_map(|name| load_all(workspace, name)).chain(project.into_iter().flatten())
+) -> Box<dyn Iterator<Item = Result<Module, Diagnostics>> + 'a> {
+    if names.is_empty() {
+        Box::new(load_folder(workspace, workspace.root()))
+    } else {
+        Box::new(names.iter().flat_map(|name| load_all(workspace, name)))
+    }
 }
 
 pub(super) fn check(workspace: &Workspace, options: &Check, reporter: &Reporter) -> Result<Status, Failure> {
-    let (mut reported, mut checked) = (Vec::new(), HashSet::new());
-    let mut findings = |module: Module| -> Result<Vec<Diagnostic>, Diagnostics> {
-        let mut found = module.check_unless(|path| !checked.insert(path.canonicalize().unwrap_or(path.to_owned())));
-        if options.overlaps && Status::of(&found) == Status::Done {
-            found.extend(module.engine(Bounds::default().settings(1))?.overlaps());
-        }
-        if options.ambiguities && Status::of(&found) == Status::Done {
-            found.push(module.check_ambiguity()?);
-        }
-        Ok(found)
-    };
-    let check = |module: Result<Module, Diagnostics>| {
-        report_new(module.and_then(&mut findings).unwrap_or_else(|errors| errors.0), &mut reported, reporter)
-    };
-    load_named(workspace, &options.modules).map(check).max().ok_or_else(|| {
+    let mut reported = Vec::new();
+    let mut checked = HashSet::new();
+    let mut statuses = Vec::new();
+    for module in load_named(workspace, &options.modules) {
+        let found = module.and_then(|module| check_module(&module, options, &mut checked));
+        statuses.push(report_new(found.unwrap_or_else(|errors| errors.0), &mut reported, reporter));
+    }
+    statuses.into_iter().max().ok_or_else(|| {
         let folders = if options.modules.is_empty() { "the project".to_owned() } else { options.modules.join(" or ") };
         Failure::WrongUse(Diagnostic::error(format!("there are no .sdf files in {folders}")))
     })
 }
 
+/// Checks `module` and those of its imports that are not in `checked`. The costly checks only run if there is no error.
+fn check_module(
+    module: &Module,
+    options: &Check,
+    checked: &mut HashSet<PathBuf>,
+) -> Result<Vec<Diagnostic>, Diagnostics> {
+    let mut found = module.check_unless(|path| !checked.insert(path.canonicalize().unwrap_or(path.to_owned())));
+    if options.overlaps && Status::of(&found) == Status::Success {
+        found.extend(module.engine(Bounds::default().settings(1))?.overlaps());
+    }
+    if options.ambiguities && Status::of(&found) == Status::Success {
+        found.push(module.check_ambiguity()?);
+    }
+    Ok(found)
+}
+
 pub(super) fn test(workspace: &Workspace, options: &Test, reporter: &Reporter) -> Result<Status, Failure> {
     let settings = options.rewriting.settings(1);
     let mut out = Listing;
-    let (mut status, mut passed, mut failed, mut reported) = (Status::Done, 0, 0, Vec::new());
+    let mut status = Status::Success;
+    let (mut passed, mut failed) = (0, 0);
+    let mut reported = Vec::new();
     let mut coverage = options.coverage.then(Coverage::default);
     for module in load_named(workspace, &options.modules) {
-        let run = |module: Module| {
-            if !module.may_have_tests() && coverage.is_none() {
-                return Ok((module, Vec::new()));
-            }
-            let mut engine = module.engine(settings.clone())?;
-            coverage.iter().for_each(|_| engine.observe(None));
-            let verdicts = engine.test();
-            coverage.iter_mut().for_each(|coverage| coverage.add(&module, &engine));
-            Ok((module, verdicts))
-        };
-        match module.and_then(run) {
+        match module.and_then(|module| Ok((run_tests(&module, &settings, coverage.as_mut())?, module))) {
             Err(Diagnostics(errors)) => status = status.max(report_new(errors, &mut reported, reporter)),
-            Ok((_, verdicts)) if verdicts.is_empty() => {}
-            Ok((module, verdicts)) => {
+            Ok((verdicts, _)) if verdicts.is_empty() => {}
+            Ok((verdicts, module)) => {
                 let count = verdicts.len();
                 let failures: Vec<Diagnostic> = verdicts.into_iter().filter_map(|verdict| verdict.failure).collect();
                 // A test that was cut short by a closed pipe has no error to show, and has not passed either.
-                let verdict = if failures.is_empty() { Status::Done } else { Status::Fault };
+                let verdict = if failures.is_empty() { Status::Success } else { Status::Fault };
                 status = status.max(reporter.report(&failures)).max(verdict);
                 writeln!(out, "{}: {} of {count} passed", module.name(), count - failures.len())?;
-                (passed, failed) = (passed + count - failures.len(), failed + failures.len());
+                passed += count - failures.len();
+                failed += failures.len();
             }
         }
     }
-    coverage.map_or(Ok(()), |coverage| coverage.write(&mut out))?;
+    if let Some(coverage) = coverage {
+        coverage.write(&mut out)?;
+    }
     writeln!(out, "{passed} passed, {failed} failed")?;
     Ok(status)
+}
+
+/// A module without tests is not even linked, unless its equations must be counted for `coverage`.
+fn run_tests(
+    module: &Module,
+    settings: &Settings,
+    coverage: Option<&mut Coverage>,
+) -> Result<Vec<Verdict>, Diagnostics> {
+    if !module.may_have_tests() && coverage.is_none() {
+        return Ok(Vec::new());
+    }
+    let mut engine = module.engine(settings.clone())?;
+    let Some(coverage) = coverage else { return Ok(engine.test()) };
+    engine.observe(None);
+    let verdicts = engine.test();
+    coverage.add(module, &engine);
+    Ok(verdicts)
 }

@@ -28,9 +28,10 @@ pub(super) fn create(folder: &Path, reporter: &Reporter) -> Result<Status, Failu
     }
     let folder = folder.display();
     reporter.summary(&format!("Made {folder}. Try:\n  cd {folder}\n  meta-env test\n  meta-env run eval examples/area.{name}\n  meta-env serve"));
-    Ok(Status::Done)
+    Ok(Status::Success)
 }
 
+/// A language's name becomes a file extension, so it must be a plain word and none that a project uses already.
 pub(super) fn check_name(name: &str) -> Result<(), Diagnostic> {
     if name.starts_with(char::is_alphabetic)
         && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_')

@@ -19,36 +19,60 @@ pub(super) fn range(source: &Source, range: &Range<usize>) -> lsp_types::Range {
 /// A position past the end of its line is that end.
 pub(super) fn offset(source: &Source, position: Position) -> usize {
     let Some(start) = source.offset(position.line as usize + 1, 0) else { return source.text().len() };
-    let (line, mut units) = (source.line_around(start), 0);
-    let is_past = |&(_, c): &(usize, char)| {
-        units += c.len_utf16();
-        units > position.character as usize
-    };
-    source.text()[line.clone()].char_indices().find(is_past).map_or(line.end, |(at, _)| start + at)
+    let line = source.line_around(start);
+    let mut units = 0;
+    for (at, character) in source.text()[line.clone()].char_indices() {
+        units += character.len_utf16();
+        if units > position.character as usize {
+            return start + at;
+        }
+    }
+    line.end
 }
 
-/// The positions of offsets that come in order, without going over a long line again for each.
-pub(super) struct Walker<'a> {
+/// Converts offsets that come in ascending order. It goes on from the last one, so a long line is only counted once.
+pub(super) struct PositionCursor<'a> {
     text: &'a str,
     offset: usize,
     position: Position,
 }
 
-impl<'a> Walker<'a> {
-    pub fn new(source: &'a Source) -> Walker<'a> {
-        Walker { text: source.text(), offset: 0, position: Position::default() }
+impl<'a> PositionCursor<'a> {
+    pub fn new(source: &'a Source) -> PositionCursor<'a> {
+        PositionCursor { text: source.text(), offset: 0, position: Position::default() }
     }
 
     pub fn at(&mut self, offset: usize) -> Position {
         let offset = self.text.floor_char_boundary(offset).max(self.offset);
-        for c in self.text[std::mem::replace(&mut self.offset, offset)..offset].chars() {
-            let Position { line, character } = self.position;
-            self.position = if c == '\n' {
-                Position::new(line + 1, 0)
+        for c in self.text[self.offset..offset].chars() {
+            if c == '\n' {
+                self.position = Position::new(self.position.line + 1, 0);
             } else {
-                Position::new(line, character + c.len_utf16() as u32)
-            };
+                self.position.character += c.len_utf16() as u32;
+            }
         }
+        self.offset = offset;
         self.position
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_character_outside_the_basic_plane_counts_twice() {
+        let source = Source::new("", "a\né𝄞x\n");
+        let x = source.text().find('x').unwrap();
+        assert_eq!(position(&source, x), Position::new(1, 3));
+        assert_eq!(PositionCursor::new(&source).at(x), Position::new(1, 3));
+        assert_eq!(offset(&source, Position::new(1, 3)), x);
+    }
+
+    #[test]
+    fn a_position_past_the_end_is_the_end() {
+        let source = Source::new("", "ab\ncd");
+        assert_eq!(offset(&source, Position::new(0, 9)), 2);
+        assert_eq!(offset(&source, Position::new(9, 0)), 5);
     }
 }

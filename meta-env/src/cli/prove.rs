@@ -1,4 +1,4 @@
-//! `prove`.
+//! `prove`: prints a proof as a chain of equal terms, each with the equation that leads to it.
 
 use std::io::Write;
 
@@ -22,10 +22,10 @@ pub(super) fn prove(
         Proof::Found(first, steps) => (first, steps),
         Proof::Computed(term) => {
             writeln!(std::io::stdout(), "proved: both sides rewrite to {term}")?;
-            return Ok(Status::Done);
+            return Ok(Status::Success);
         }
         Proof::NotFound { is_exhausted, nodes, unused } => {
-            return Ok(reporter.report(&[no_proof(is_exhausted, (nodes, budget), unused)]));
+            return Ok(reporter.report(&[no_proof(is_exhausted, nodes, budget, unused)]));
         }
     };
     let width = steps.iter().map(|step| step.term.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
@@ -35,22 +35,24 @@ pub(super) fn prove(
         writeln!(out, "= {:width$}  [{}]{}", step.term, step.tag, if step.is_backwards { " backwards" } else { "" })?;
     }
     writeln!(out, "proved in {} step{}", steps.len(), if steps.len() == 1 { "" } else { "s" })?;
-    Ok(Status::Done)
+    Ok(Status::Success)
 }
 
-fn no_proof(is_exhausted: bool, (nodes, budget): (usize, usize), unused: usize) -> Diagnostic {
-    let error = match is_exhausted {
-        true => Diagnostic::error(format!("no proof was found: after {nodes} nodes the equations give nothing new")),
-        false if nodes <= budget => Diagnostic::error(format!(
+fn no_proof(is_exhausted: bool, nodes: usize, budget: usize, unused: usize) -> Diagnostic {
+    let mut error = if is_exhausted {
+        Diagnostic::error(format!("no proof was found: after {nodes} nodes the equations give nothing new"))
+    } else if nodes <= budget {
+        Diagnostic::error(format!(
             "no proof was found within the budget: {nodes} nodes hold all that follows without much larger terms"
-        )),
-        false => Diagnostic::error(format!("no proof was found within the budget, after {nodes} nodes"))
-            .note("raise it with --budget"),
+        ))
+    } else {
+        Diagnostic::error(format!("no proof was found within the budget, after {nodes} nodes"))
+            .note("raise it with --budget")
     };
-    let unused = (unused > 0).then(|| {
-        format!(
+    if unused > 0 {
+        error = error.note(format!(
             "{unused} equations were not used: defaults, traversals, and those with conditions or lexical variables"
-        )
-    });
-    unused.into_iter().fold(error, Diagnostic::note).note("the claim may be false, or need induction")
+        ));
+    }
+    error.note("the claim may be false, or need induction")
 }

@@ -16,6 +16,7 @@ use super::arguments::MessageFormat;
 const LONG_LINE: usize = 140;
 const MOST_LINES: usize = 6;
 
+/// Writes messages in the format that the user chose: with excerpts of the source for people, or as lines of JSON.
 #[derive(Clone, Copy)]
 pub struct Reporter {
     format: MessageFormat,
@@ -26,7 +27,7 @@ impl Reporter {
         Reporter { format }
     }
 
-    /// Gives the exit status that these messages call for.
+    /// Writes the messages, and returns the exit status that they call for.
     pub(super) fn report(&self, diagnostics: &[Diagnostic]) -> Status {
         for diagnostic in diagnostics {
             let text = if self.format == MessageFormat::Json {
@@ -52,14 +53,17 @@ impl Reporter {
 
     /// Draws a bar on a terminal, for a workspace that has many equations to read.
     pub fn reading_progress(&self) -> impl Fn(usize, usize) + Send + Sync + 'static {
-        let (is_shown, bar) = (self.is_for_people(), Mutex::new(None));
+        let is_shown = self.is_for_people();
+        let bar = Mutex::new(None);
         move |done, total| {
-            let Some(mut bar) = bar.lock().ok().filter(|_| is_shown) else { return };
-            let style = || ProgressStyle::with_template("reading equations {wide_bar} {pos}/{len} modules");
-            let new =
-                || ProgressBar::new(total as u64).with_style(style().unwrap_or_else(|_| ProgressStyle::default_bar()));
-            bar.get_or_insert_with(new).set_position(done as u64);
-            bar.take_if(|_| done == total).iter().for_each(ProgressBar::finish_and_clear);
+            if is_shown && let Ok(mut current) = bar.lock() {
+                let bar = current.get_or_insert_with(|| reading_bar(total));
+                bar.set_position(done as u64);
+                if done == total {
+                    bar.finish_and_clear();
+                    *current = None;
+                }
+            }
         }
     }
 
@@ -68,6 +72,12 @@ impl Reporter {
     }
 }
 
+fn reading_bar(modules: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("reading equations {wide_bar} {pos}/{len} modules");
+    ProgressBar::new(modules as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}
+
+/// The place of the first label is repeated at the top, where simple tools look for it.
 fn as_json(diagnostic: &Diagnostic) -> serde_json::Value {
     let label = |Label { place, text }: &Label| {
         let (start, end) = (place.start(), place.end());
@@ -104,19 +114,34 @@ fn render(diagnostic: &Diagnostic) -> String {
     Renderer::styled().decor_style(DecorStyle::Ascii).term_width(LONG_LINE).render(&[group])
 }
 
-/// Users' text must not steer the terminal.
+/// `text` without control characters, which would let a user's file send commands to the terminal.
 pub(super) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
-/// The part of its source to show for a place, and where the place is in that.
+/// The lines to show for a place, and where the place is in them. Of a long place, only the start is shown.
 fn window(place: &Place) -> (&str, Range<usize>) {
-    let (text, Range { start, end }) = (place.source.text(), place.range.clone());
+    let text = place.source.text();
+    let Range { start, end } = place.range;
     let line = place.source.line_around(start);
     let last = place.source.line_around(end.saturating_sub(1).max(start));
     let is_brief =
         last.end.saturating_sub(start) <= MOST_LINES * LONG_LINE && place.text().lines().count() <= MOST_LINES;
-    let (from, to) =
-        (line.start, if is_brief { last.end } else { text.floor_char_boundary(line.end.min(start + LONG_LINE)) });
+    let from = line.start;
+    let to = if is_brief { last.end } else { text.floor_char_boundary(line.end.min(start + LONG_LINE)) };
     (&text[from..to], start.min(to) - from..end.min(to) - from)
+}
+
+#[cfg(test)]
+mod tests {
+    use meta_env::Source;
+
+    use super::*;
+
+    #[test]
+    fn a_short_place_is_shown_whole_and_a_long_one_by_its_first_line() {
+        let source = Source::new("", "one\ntwo\n3\n4\n5\n6\n7\n8\n");
+        assert_eq!(window(&source.place(1..6)), ("one\ntwo", 1..6));
+        assert_eq!(window(&source.place(1..19)), ("one", 1..3));
+    }
 }

@@ -1,4 +1,4 @@
-//! `parse` and `reduce`.
+//! `parse` and `reduce`, which work on one text with one module.
 
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
@@ -50,7 +50,8 @@ pub(super) fn reduce(workspace: &Workspace, options: &Reduce, reporter: &Reporte
         (_, sort) => module.term_reader(sort.as_deref())?,
     });
     let source = input.source()?;
-    let (settings, start) = (rewriting.settings(1), Instant::now());
+    let settings = rewriting.settings(1);
+    let start = Instant::now();
     let _watchdog = Watchdog::start(rewriting.limits.timeout, source.name(), *reporter);
     reader.set_budget(settings.parsing_budget(start));
     let tree = if *input_format == InputFormat::Asfix { reader.read_asfix(&source)? } else { reader.read(&source)? };
@@ -85,9 +86,10 @@ fn write_tree(tree: &Tree, format: Format) -> Result<Status, Failure> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     format.write(tree, &mut out)?;
     out.flush()?;
-    Ok(Status::Done)
+    Ok(Status::Success)
 }
 
+/// Prints `text` in the encoding of `input`. With `ends_line`, a missing last line end is added.
 fn write_text(mut text: String, input: &Source, ends_line: bool) -> Result<Status, Failure> {
     if ends_line && !text.ends_with('\n') {
         text.push_str(input.line_end());
@@ -95,5 +97,5 @@ fn write_text(mut text: String, input: &Source, ends_line: bool) -> Result<Statu
     let mut out = io::stdout().lock();
     out.write_all(&input.encoding().encode(text)?)?;
     out.flush()?;
-    Ok(Status::Done)
+    Ok(Status::Success)
 }

@@ -1,4 +1,7 @@
-//! `--watch`.
+//! `--watch`: runs a command again whenever one of its files changes.
+//!
+//! The command may write files itself, which must not start it again without end. So the contents of each file that an
+//! event names are hashed, and the event only counts if the hash differs from the last one.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,7 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::report::Reporter;
 use super::{Failure, Status, conclude};
 
-/// An editor saves a file in several steps.
+/// An editor saves a file in several steps, so events are collected until there has been none for this long.
 const SETTLING: Duration = Duration::from_millis(80);
 
 /// Runs `command`, and again whenever a module, a language or a program changes in the workspace or at `paths`.
@@ -38,7 +41,7 @@ pub(super) fn repeat(
             wrong @ Err(Failure::WrongUse(_)) if seen.is_empty() => return wrong,
             outcome => conclude(outcome, reporter),
         };
-        reporter.summary(if status == Status::Done {
+        reporter.summary(if status == Status::Success {
             "-- done; waiting for a change"
         } else {
             "-- failed; waiting for a change"
@@ -49,23 +52,30 @@ pub(super) fn repeat(
                 path.extension().is_some_and(|own| ["sdf", "asf", "def", "toml"].iter().any(|known| own == *known));
             is_module || named.contains(path) || languages.iter().any(|language| language.claims(path))
         };
-        // What the command itself writes comes back here, and ends the round after it, when the contents are the same.
-        let mut has_changed = |path: &PathBuf| {
-            let contents = std::fs::read(path).ok().map(|bytes| xxh3_64(&bytes));
-            seen.insert(path.clone(), contents) != Some(contents)
-        };
-        let changed = loop {
-            let Ok(first) = events.recv() else { return Ok(status) };
-            let all: Vec<Event> = std::iter::once(first)
-                .chain(std::iter::from_fn(|| events.recv_timeout(SETTLING).ok()))
-                .flatten()
-                .collect();
-            let touched = all.into_iter().filter(|event| !event.kind.is_access()).flat_map(|event| event.paths);
-            let changed: Vec<PathBuf> = touched.filter(matters).filter(&mut has_changed).collect();
-            if let Some(first) = changed.into_iter().next() {
-                break first;
-            }
-        };
+        let Some(changed) = wait_for_change(&events, matters, &mut seen) else { return Ok(status) };
         reporter.summary(&super::report::printable(&format!("-- {} has changed", changed.display())));
     }
+}
+
+/// The next file that matters and whose contents differ from their hash in `seen`. `None` if the watcher has ended.
+fn wait_for_change(
+    events: &mpsc::Receiver<notify::Result<Event>>,
+    matters: impl Fn(&PathBuf) -> bool,
+    seen: &mut BTreeMap<PathBuf, Option<u64>>,
+) -> Option<PathBuf> {
+    let mut first_changed = None;
+    while first_changed.is_none() {
+        let mut burst = vec![events.recv().ok()?];
+        while let Ok(event) = events.recv_timeout(SETTLING) {
+            burst.push(event);
+        }
+        let touched = burst.into_iter().flatten().filter(|event| !event.kind.is_access()).flat_map(|event| event.paths);
+        for path in touched.filter(&matters) {
+            let hash = std::fs::read(&path).ok().map(|bytes| xxh3_64(&bytes));
+            if seen.insert(path.clone(), hash) != Some(hash) {
+                first_changed.get_or_insert(path);
+            }
+        }
+    }
+    first_changed
 }

@@ -24,7 +24,10 @@ pub struct CommandLine {
 }
 
 impl CommandLine {
-    /// Of a global option that is given both before and after the command, clap keeps only the later values.
+    /// Parses the program's arguments.
+    ///
+    /// Of a global option that is given both before and after the command, clap keeps only the later values. So the `-I`
+    /// options before the command are collected here, and put in front.
     pub fn read() -> CommandLine {
         let mut line = CommandLine::parse();
         let mut words = std::env::args_os().skip(1);
@@ -36,7 +39,10 @@ impl CommandLine {
                 Some("") => before_command.extend(words.next().map(PathBuf::from)),
                 Some(folder) => before_command.push(folder.trim_start_matches('=').into()),
                 None if option.contains('=') => {}
-                None => drop(words.next()),
+                None => {
+                    // The option's value.
+                    words.next();
+                }
             }
         }
         if line.include != before_command {
@@ -75,7 +81,7 @@ pub enum Command {
         #[command(flatten)]
         watch: Watch,
         #[command(flatten)]
-        options: Run,
+        options: RunOptions,
     },
     /// Reduce terms as they are typed
     Repl {
@@ -257,7 +263,7 @@ pub struct Input {
 }
 
 #[derive(Args)]
-pub struct Run {
+pub struct RunOptions {
     /// Programs, or folders with programs
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,

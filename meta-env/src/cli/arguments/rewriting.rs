@@ -72,15 +72,35 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("give a number of seconds, such as 10 or 0.5")
 }
 
+/// Reads a number of bytes with a unit such as `M`, `MB` or `MiB`. All units are powers of 1024.
 fn size(text: &str) -> Result<usize, &'static str> {
+    const LEAST: f64 = (1_u64 << 20) as f64;
+    const MOST: f64 = (1_u64 << 44) as f64;
+    const ADVICE: &str = "give a size of at least 1M, such as 500M or 4G";
     let upper = text.to_uppercase();
     let digits = upper.trim_end_matches(char::is_alphabetic);
-    let power =
-        ["", "K", "M", "G", "T"].iter().position(|unit| upper[digits.len()..].trim_end_matches(['I', 'B']) == *unit);
-    let bytes =
-        digits.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024_f64.powi(power as i32));
-    bytes
-        .filter(|&bytes| bytes >= f64::from(1 << 20))
-        .map(|bytes| bytes.min((1_u64 << 44) as f64) as usize)
-        .ok_or("give a size of at least 1M, such as 500M or 4G")
+    let unit = upper[digits.len()..].trim_end_matches(['I', 'B']);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit).ok_or(ADVICE)?;
+    let number: f64 = digits.trim().parse().map_err(|_| ADVICE)?;
+    let bytes = number * 1024_f64.powi(power as i32);
+    if bytes >= LEAST { Ok(bytes.min(MOST) as usize) } else { Err(ADVICE) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_have_binary_units() {
+        assert_eq!(size("500M"), Ok(500 << 20));
+        assert_eq!(size("1.5 GiB"), Ok(3 << 29));
+        assert_eq!(size("2097152"), Ok(2 << 20));
+        assert!(size("500").is_err() && size("4X").is_err() && size("M").is_err());
+    }
+
+    #[test]
+    fn seconds_may_have_a_fraction_but_no_sign() {
+        assert_eq!(seconds("0.5"), Ok(Duration::from_millis(500)));
+        assert!(seconds("-1").is_err());
+    }
 }

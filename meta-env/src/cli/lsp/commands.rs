@@ -9,7 +9,8 @@ use meta_env::{Diagnostic, ResultKind, Severity};
 use serde_json::{Value, json};
 
 use super::answer::{Answer, invalid};
-use super::{View, convert};
+use super::convert;
+use super::snapshot::Snapshot;
 use crate::cli::positions;
 
 /// Takes a file, an action, and the action's arguments as an object if it has any.
@@ -27,27 +28,30 @@ fn command(offer: &Offer, uri: &Url) -> Value {
     json!({"title": offer.title, "command": RUN, "arguments": [uri, offer.action, arguments]})
 }
 
-/// Above the first test of a module, and at the top of a program.
+/// The code lenses: one above the first test of a module, and one for each action at the top of a program.
 pub(super) fn lenses(document: &Document, uri: &Url) -> Value {
     let tests: Vec<_> = document.outline().into_iter().filter(|entry| entry.kind == EntryKind::Test).collect();
-    let run_tests = tests.first().map(|first| {
+    let mut lenses = Vec::new();
+    if let Some(first) = tests.first() {
         let title = format!("Run {} test{}", tests.len(), if tests.len() == 1 { "" } else { "s" });
-        json!({"range": positions::range(document.source(), &(first.range.start..first.range.start)), "command": {"title": title, "command": TEST, "arguments": [uri]}})
-    });
-    let actions = document
-        .offers()
-        .into_iter()
-        .map(|offer| json!({"range": lsp_types::Range::default(), "command": command(&offer, uri)}));
-    run_tests.into_iter().chain(actions).collect()
+        let range = positions::range(document.source(), &(first.range.start..first.range.start));
+        lenses.push(json!({"range": range, "command": {"title": title, "command": TEST, "arguments": [uri]}}));
+    }
+    for offer in document.offers() {
+        lenses.push(json!({"range": lsp_types::Range::default(), "command": command(&offer, uri)}));
+    }
+    Value::Array(lenses)
 }
 
+/// The code actions at `offset`, of the kinds that `context` asks for.
 pub(super) fn actions(document: &Document, uri: &Url, offset: usize, context: &Value, job: &Job) -> Value {
     let action = |offer: Offer| {
         let rewrites =
             document.language().is_some_and(|language| language.actions[&offer.action].result.replaces_source());
         let title =
             if offer.help.is_empty() { offer.title.clone() } else { format!("{}: {}", offer.title, offer.help) };
-        json!({"title": title, "kind": if rewrites { "refactor.rewrite" } else { "source" }, "command": command(&offer, uri)})
+        let kind = if rewrites { "refactor.rewrite" } else { "source" };
+        json!({"title": title, "kind": kind, "command": command(&offer, uri)})
     };
     let is_asked_for = |action: &Value| {
         let is_under =
@@ -57,7 +61,8 @@ pub(super) fn actions(document: &Document, uri: &Url, offset: usize, context: &V
     document.choices_at(offset, job).into_iter().chain(document.offers()).map(action).filter(is_asked_for).collect()
 }
 
-impl View {
+impl Snapshot {
+    /// Carries out [`RUN`] or [`TEST`]. Its messages are published together with the file's usual ones.
     pub(super) fn execute(
         &self,
         ExecuteCommandParams { command, arguments, .. }: ExecuteCommandParams,
@@ -75,7 +80,10 @@ impl View {
                 let as_text = |(name, value): (&String, &Value)| {
                     (name.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
                 };
-                let given: Vec<(String, String)> = argument(2).as_object().into_iter().flatten().map(as_text).collect();
+                let given: Vec<(String, String)> = match argument(2).as_object() {
+                    Some(object) => object.iter().map(as_text).collect(),
+                    None => Vec::new(),
+                };
                 self.run(&document, &uri, &action, &given, &job)
             }
             _ => return Err((ErrorCode::InvalidParams, format!("there is no command {command}"))),
@@ -88,6 +96,7 @@ impl View {
         Ok(json!({"output": output, "messages": messages.iter().map(ToString::to_string).collect::<Vec<_>>()}))
     }
 
+    /// Runs an action, and sends the editor any edits that it makes. Returns the text and the messages to show.
     fn run(
         &self,
         document: &Document,
@@ -102,10 +111,8 @@ impl View {
                 .language()
                 .and_then(|language| language.actions.get(action))
                 .is_some_and(|own| own.result == ResultKind::Messages);
-            return (
-                if checks { format!("{action}: {} messages", run.messages.len()) } else { run.output },
-                run.messages,
-            );
+            let output = if checks { format!("{action}: {} messages", run.messages.len()) } else { run.output };
+            return (output, run.messages);
         };
         let edits = convert::edits(document.source(), &text);
         if edits.is_empty() {
@@ -118,6 +125,7 @@ impl View {
         (run.output, Vec::new())
     }
 
+    /// Shows the output and the first error in the editor's own way.
     fn show(&self, output: &str, messages: &[Diagnostic]) {
         if output.len() > LONGEST_SHOWN {
             self.notify("window/logMessage", json!({"type": MessageType::INFO, "message": output}));
@@ -128,11 +136,14 @@ impl View {
         } else {
             start.trim_end().to_owned()
         };
-        let error = messages
-            .iter()
-            .find(|message| message.severity >= Severity::Error)
-            .map(|error| (MessageType::ERROR, error.to_string()));
-        for (kind, text) in [(MessageType::INFO, text)].into_iter().chain(error).filter(|(_, text)| !text.is_empty()) {
+        self.show_message(MessageType::INFO, &text);
+        if let Some(error) = messages.iter().find(|message| message.severity >= Severity::Error) {
+            self.show_message(MessageType::ERROR, &error.to_string());
+        }
+    }
+
+    fn show_message(&self, kind: MessageType, text: &str) {
+        if !text.is_empty() {
             self.notify("window/showMessage", json!({"type": kind, "message": text}));
         }
     }

@@ -1,12 +1,14 @@
 //! `lsp`: the language server.
 //!
 //! This thread only keeps track of the open texts. Every request, and every check, runs on a thread of its own with the
-//! texts as they were, and is interrupted when it is cancelled or out of date. So nothing that loops holds up the editor.
+//! texts as they were, and is interrupted when it is cancelled or out of date. So nothing that loops holds up the
+//! editor.
 
 mod answer;
 mod commands;
 mod convert;
 mod requests;
+mod snapshot;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
@@ -21,31 +23,24 @@ use lsp_types::{
 };
 use meta_env::editing::{Job, Session};
 use meta_env::{Diagnostic, system};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{Failure, Status, panics};
+use snapshot::Snapshot;
 
-/// Typing goes on for this long before a check starts.
+/// A check waits this long, so that the next keystroke can cancel it before it starts.
 const PAUSE: Duration = Duration::from_millis(60);
 const CHECK_TIME: Duration = Duration::from_secs(5);
 
-type Flag = Arc<AtomicBool>;
-
-/// What a thread needs to answer: the texts as they were, and the way back to the editor.
-#[derive(Clone)]
-struct View {
-    session: Session,
-    /// The open files, as the editor names them, with their versions.
-    open: BTreeMap<PathBuf, (Url, i32)>,
-    send: Arc<dyn Fn(Message) + Send + Sync>,
-    client: Arc<lsp_types::ClientCapabilities>,
-}
+/// Setting it interrupts a request or a check.
+type Interrupt = Arc<AtomicBool>;
 
 struct Server {
-    view: View,
-    requests: Arc<Mutex<HashMap<RequestId, Flag>>>,
-    /// Of the check that is running for each file.
-    checks: HashMap<PathBuf, Flag>,
+    snapshot: Snapshot,
+    /// The requests that have not been answered yet.
+    requests: Arc<Mutex<HashMap<RequestId, Interrupt>>>,
+    /// The latest check of each open file.
+    checks: HashMap<PathBuf, Interrupt>,
 }
 
 pub(super) fn serve(included: &[PathBuf]) -> Result<Status, Failure> {
@@ -66,17 +61,21 @@ pub(super) fn serve(included: &[PathBuf]) -> Result<Status, Failure> {
 
     let sender = connection.sender.clone();
     // If the editor has gone, the loop below ends.
-    let send = Arc::new(move |message| drop(sender.send(message)));
-    let view = View { session, open: BTreeMap::new(), send, client: Arc::new(parameters.capabilities) };
-    view.watch_files();
-    let mut server = Server { view, requests: Arc::default(), checks: HashMap::new() };
+    let send = Arc::new(move |message| {
+        let _ = sender.send(message);
+    });
+    let snapshot = Snapshot { session, open: BTreeMap::new(), send, client: Arc::new(parameters.capabilities) };
+    snapshot.watch_files();
+    let mut server = Server { snapshot, requests: Arc::default(), checks: HashMap::new() };
     for message in &connection.receiver {
         match message {
             Message::Request(request) if connection.handle_shutdown(&request).unwrap_or(true) => {
-                return Ok(Status::Done);
+                return Ok(Status::Success);
             }
             Message::Request(request) => server.answer(request),
-            Message::Notification(notification) => drop(server.notice(notification)),
+            Message::Notification(notification) => {
+                server.notice(notification);
+            }
             Message::Response(_) => {}
         }
     }
@@ -84,19 +83,23 @@ pub(super) fn serve(included: &[PathBuf]) -> Result<Status, Failure> {
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
-    std::thread::Builder::new().stack_size(system::stack_size()).spawn(work).map(drop)
+    std::thread::Builder::new().stack_size(system::stack_size()).spawn(work)?;
+    Ok(())
 }
 
 impl Server {
+    /// Answers on a new thread. Every request gets an answer, even if it is cancelled or its thread panics.
     fn answer(&mut self, Request { id, method, params }: Request) {
-        let (view, requests, job) = (self.view.clone(), self.requests.clone(), Job::default());
+        let snapshot = self.snapshot.clone();
+        let requests = self.requests.clone();
+        let job = Job::default();
         requests.lock().unwrap_or_else(PoisonError::into_inner).insert(id.clone(), job.interrupt.clone());
         let own_id = id.clone();
         let started = spawn(move || {
-            let answer = panics::contained(|| view.answer(&method, params, &job));
+            let answer = panics::contained(|| snapshot.answer(&method, params, &job));
             let answer = answer.unwrap_or_else(|fault| Err((ErrorCode::InternalError, fault)));
             requests.lock().unwrap_or_else(PoisonError::into_inner).remove(&id);
-            (view.send)(Message::Response(match answer {
+            (snapshot.send)(Message::Response(match answer {
                 _ if job.interrupt.load(Ordering::Relaxed) => {
                     Response::new_err(id, ErrorCode::RequestCanceled as i32, "cancelled".to_owned())
                 }
@@ -106,10 +109,12 @@ impl Server {
         });
         if let Err(error) = started {
             let message = format!("cannot start a thread: {error}");
-            (self.view.send)(Response::new_err(own_id, ErrorCode::InternalError as i32, message).into());
+            (self.snapshot.send)(Response::new_err(own_id, ErrorCode::InternalError as i32, message).into());
         }
     }
 
+    /// Handles a notification. `None` if it is malformed or has nothing to act on, of which the protocol cannot tell
+    /// the editor.
     fn notice(&mut self, Notification { method, params }: Notification) -> Option<()> {
         match method.as_str() {
             "textDocument/didOpen" => {
@@ -122,15 +127,17 @@ impl Server {
             }
             "textDocument/didClose" => {
                 let uri = serde_json::from_value::<DidCloseTextDocumentParams>(params).ok()?.text_document.uri;
-                let path = self.view.path(&uri)?;
-                self.view.session.drop_draft(&path);
-                self.view.open.remove(&path);
-                self.checks.remove(&path).iter().for_each(|check| check.store(true, Ordering::Relaxed));
-                self.view.notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
+                let path = self.snapshot.path(&uri)?;
+                self.snapshot.session.drop_draft(&path);
+                self.snapshot.open.remove(&path);
+                if let Some(check) = self.checks.remove(&path) {
+                    check.store(true, Ordering::Relaxed);
+                }
+                self.snapshot.notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
                 self.check_after(&path)
             }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
-                self.view.session.notice_new_files();
+                self.snapshot.session.notice_new_files();
                 self.check_all(None)
             }
             "$/cancelRequest" => {
@@ -146,82 +153,55 @@ impl Server {
     }
 
     fn edit(&mut self, uri: Url, version: i32, text: &str) {
-        let Some(path) = self.view.path(&uri) else { return };
-        self.view.session.set_draft(&path, text);
-        self.view.open.insert(path.clone(), (uri, version));
+        let Some(path) = self.snapshot.path(&uri) else { return };
+        self.snapshot.session.set_draft(&path, text);
+        self.snapshot.open.insert(path.clone(), (uri, version));
         self.check_after(&path);
     }
 
-    /// A program concerns only itself, and a module or a language may concern every open file.
+    /// Checks the files that a change to `path` can affect: a program only itself, and a module or a language any open
+    /// file.
     fn check_after(&mut self, path: &PathBuf) {
         if meta_env::editing::defines_languages(path) {
             self.check_all(Some(path));
-        } else if self.view.open.contains_key(path) {
+        } else if self.snapshot.open.contains_key(path) {
             self.check(vec![path.clone()], false);
         }
     }
 
     fn check_all(&mut self, first: Option<&PathBuf>) {
-        let mut paths: Vec<PathBuf> = self.view.open.keys().cloned().collect();
+        let mut paths: Vec<PathBuf> = self.snapshot.open.keys().cloned().collect();
         paths.sort_by_key(|path| Some(path) != first);
         self.check(paths, true);
     }
 
-    fn check(&mut self, paths: Vec<PathBuf>, may_change_colours: bool) {
+    /// Starts a check of each file, and interrupts its last one. The first file, which is being typed in, has a head
+    /// start.
+    fn check(&mut self, paths: Vec<PathBuf>, may_change_highlights: bool) {
         for (index, path) in paths.into_iter().enumerate() {
-            let (view, job) = (self.view.clone(), Job { time: CHECK_TIME, ..Job::default() });
-            self.checks
-                .insert(path.clone(), job.interrupt.clone())
-                .iter()
-                .for_each(|old| old.store(true, Ordering::Relaxed));
+            let snapshot = self.snapshot.clone();
+            let job = Job { time: CHECK_TIME, ..Job::default() };
+            if let Some(last) = self.checks.insert(path.clone(), job.interrupt.clone()) {
+                last.store(true, Ordering::Relaxed);
+            }
             // Without a thread there is no check until the next edit.
             let _ = spawn(move || {
-                // The file that is being typed in goes first.
                 std::thread::sleep(if index == 0 { PAUSE } else { 4 * PAUSE });
-                let is_wanted = || !job.interrupt.load(Ordering::Relaxed);
-                let check = || {
-                    let checked = panics::contained(|| view.diagnostics(&path, &job));
-                    checked.unwrap_or_else(|fault| view.publication(&path, &[Diagnostic::error(fault)]))
-                };
-                if let Some(published) = is_wanted().then(check).filter(|_| is_wanted()) {
-                    view.notify("textDocument/publishDiagnostics", published);
-                    (may_change_colours && index == 1).then(|| view.refresh_colours());
+                if job.interrupt.load(Ordering::Relaxed) {
+                    return;
+                }
+                let checked = panics::contained(|| snapshot.diagnostics(&path, &job));
+                let published =
+                    checked.unwrap_or_else(|fault| snapshot.publication(&path, &[Diagnostic::error(fault)]));
+                if job.interrupt.load(Ordering::Relaxed) {
+                    return;
+                }
+                snapshot.notify("textDocument/publishDiagnostics", published);
+                // The editor only fetches highlights for the file that changed. One refresh serves all the others.
+                if may_change_highlights && index == 1 {
+                    snapshot.refresh_highlights();
                 }
             });
-        }
-    }
-}
-
-impl View {
-    fn notify(&self, method: &str, parameters: Value) {
-        (self.send)(Notification::new(method.to_owned(), parameters).into());
-    }
-
-    /// The editor's answer is not waited for.
-    fn request(&self, method: &str, parameters: Value) {
-        static COUNT: std::sync::atomic::AtomicI32 = std::sync::atomic::AtomicI32::new(0);
-        (self.send)(Request::new(COUNT.fetch_add(1, Ordering::Relaxed).into(), method.to_owned(), parameters).into());
-    }
-
-    fn watch_files(&self) {
-        let watching = self
-            .client
-            .workspace
-            .as_ref()
-            .and_then(|workspace| workspace.did_change_watched_files?.dynamic_registration);
-        if watching == Some(true) {
-            let watchers = json!({"watchers": [{"globPattern": "**/*.{sdf,asf,def,toml}"}]});
-            let registration =
-                json!({"id": "modules", "method": "workspace/didChangeWatchedFiles", "registerOptions": watchers});
-            self.request("client/registerCapability", json!({"registrations": [registration]}));
-        }
-    }
-
-    fn refresh_colours(&self) {
-        if self.client.workspace.as_ref().and_then(|workspace| workspace.semantic_tokens.as_ref()?.refresh_support)
-            == Some(true)
-        {
-            self.request("workspace/semanticTokens/refresh", Value::Null);
         }
     }
 }

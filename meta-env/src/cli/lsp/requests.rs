@@ -8,10 +8,11 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::answer::{Answer, invalid};
-use super::{View, commands, convert};
+use super::snapshot::Snapshot;
+use super::{commands, convert};
 use crate::cli::positions;
 
-/// What the requests about a text have between them.
+/// The parameters of all requests about a text. Each request has only some of them.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Parameters {
@@ -55,7 +56,7 @@ pub(super) fn capabilities() -> Value {
     })
 }
 
-impl View {
+impl Snapshot {
     pub(super) fn answer(&self, method: &str, parameters: Value, job: &Job) -> Answer {
         if method == "workspace/executeCommand" {
             return self.execute(serde_json::from_value(parameters).map_err(invalid)?, job);
@@ -68,8 +69,8 @@ impl View {
             return Ok(Value::Null);
         };
         let source = document.source();
-        let (offset, range) =
-            (positions::offset(source, parameters.position), |range: &_| positions::range(source, range));
+        let offset = positions::offset(source, parameters.position);
+        let range = |range: &_| positions::range(source, range);
         let locations =
             |places: Vec<Place>| json!(places.iter().filter_map(|place| self.location(place)).collect::<Vec<_>>());
         Ok(match method {
@@ -115,7 +116,7 @@ impl View {
     }
 }
 
-/// In a fence that nothing in the text can close.
+/// `text` as a block of Markdown code, in a fence that is longer than any run of backticks in it.
 fn as_code(text: &str) -> Value {
     let fence = "`".repeat(3 + text.matches('`').count());
     json!({"kind": "markdown", "value": format!("{fence}sdf\n{}\n{fence}", text.trim_end())})
@@ -133,7 +134,8 @@ fn completions(document: &Document, offset: usize) -> Value {
             CompletionKind::Module => CompletionItemKind::MODULE,
             CompletionKind::Operator => CompletionItemKind::OPERATOR,
         };
-        json!({"label": completion.label, "kind": kind, "detail": completion.detail, "textEdit": {"range": range, "newText": completion.label}})
+        let edit = json!({"range": range, "newText": completion.label});
+        json!({"label": completion.label, "kind": kind, "detail": completion.detail, "textEdit": edit})
     };
     completions.into_iter().map(item).collect()
 }
@@ -151,12 +153,13 @@ fn symbol(entry: &Entry, range: lsp_types::Range) -> Value {
 }
 
 fn selection(document: &Document, position: Position) -> Value {
-    /// The protocol nests them, and no editor's reader goes much deeper.
+    /// The protocol nests each range in the next, and editors limit the depth of the JSON that they read.
     const MOST_LEVELS: usize = 60;
     let ranges = document.enclosing(positions::offset(document.source(), position));
-    let nest = |parent: Option<SelectionRange>, range| {
-        Some(SelectionRange { range: positions::range(document.source(), range), parent: parent.map(Box::new) })
-    };
-    let nothing = SelectionRange { range: lsp_types::Range::new(position, position), parent: None };
-    json!(ranges.iter().take(MOST_LEVELS).rev().fold(None, nest).unwrap_or(nothing))
+    let mut innermost = None;
+    for range in ranges.iter().take(MOST_LEVELS).rev() {
+        let parent = innermost.map(Box::new);
+        innermost = Some(SelectionRange { range: positions::range(document.source(), range), parent });
+    }
+    json!(innermost.unwrap_or(SelectionRange { range: lsp_types::Range::new(position, position), parent: None }))
 }

@@ -9,11 +9,12 @@ use serde_json::{Value, json};
 
 use super::Refusal;
 
-/// The page names a file from the project's folder, unless it is built in or in another folder of the workspace.
+/// The page's name for a file: its path from the project's folder, or its whole path if it lies elsewhere.
 pub(super) fn name(session: &Session, path: &Path) -> String {
     path.strip_prefix(session.root()).unwrap_or(path).to_string_lossy().replace('\\', "/")
 }
 
+/// The path for a name from the page. It is refused unless it is built in or stays inside the workspace.
 pub(super) fn resolve(session: &Session, name: &str) -> Result<PathBuf, Refusal> {
     let path = Path::new(name);
     if path.starts_with(LIBRARY) && path.components().all(|part| matches!(part, Component::Normal(_))) {
@@ -22,16 +23,15 @@ pub(super) fn resolve(session: &Session, name: &str) -> Result<PathBuf, Refusal>
     let whole = session.root().join(path);
     let is_inside = session.workspace().folders().any(|folder| confine(folder, &whole).is_some());
     let is_plain = !path.components().any(|part| part == Component::ParentDir);
-    Some(whole)
-        .filter(|_| is_inside && is_plain)
-        .ok_or_else(|| Refusal(403, format!("{name} lies outside the workspace")))
+    if is_inside && is_plain { Ok(whole) } else { Err(Refusal(403, format!("{name} lies outside the workspace"))) }
 }
 
 /// Where `path` really is, if it may be written.
 fn writable(session: &Session, path: &Path) -> Option<PathBuf> {
-    confine_writing(session.root(), path).filter(|_| !path.starts_with(LIBRARY))
+    if path.starts_with(LIBRARY) { None } else { confine_writing(session.root(), path) }
 }
 
+/// The contents of the file. `None` if there is no such file.
 fn on_disk(path: &Path) -> Result<Option<Vec<u8>>, Refusal> {
     match path.metadata() {
         Err(_) => Ok(None),
@@ -44,19 +44,18 @@ fn on_disk(path: &Path) -> Result<Option<Vec<u8>>, Refusal> {
     }
 }
 
+/// The text of a file with line feeds alone, and the version that [`write`](fn@write) must be given to replace it.
 pub(super) fn read(session: &Session, path: &Path) -> Result<Value, Refusal> {
     let missing = || Refusal(404, format!("there is no file {}", name(session, path)));
     if path.starts_with(LIBRARY) {
-        return Ok(
-            json!({"text": session.read(path).map_err(|_| missing())?.text(), "version": null, "canSave": false}),
-        );
+        let source = session.read(path).map_err(|_| missing())?;
+        return Ok(json!({"text": source.text(), "version": null, "canSave": false}));
     }
     let bytes = on_disk(path)?.ok_or_else(missing)?;
     let version = Version::of(&bytes).to_string();
     let source = Source::decode("", bytes, None).map_err(|error| Refusal(400, error.message))?;
-    Ok(
-        json!({"text": source.text().replace("\r\n", "\n"), "version": version, "canSave": writable(session, path).is_some()}),
-    )
+    let text = source.text().replace("\r\n", "\n");
+    Ok(json!({"text": text, "version": version, "canSave": writable(session, path).is_some()}))
 }
 
 /// `expected` is the version that was read, or `None` for a new file. The file keeps its encoding and its line ends.
@@ -88,17 +87,33 @@ pub(super) fn write(session: &Session, path: &Path, text: &str, expected: Option
     Ok(json!({"version": Version::of(&bytes).to_string()}))
 }
 
-/// A line that has not changed keeps its own end, and a new one gets the file's first.
+/// Gives `text`, which has line feeds alone, the line ends of `old`. A file may mix them, so each line that a patience
+/// diff finds unchanged keeps its own. Any other gets the file's first.
 fn with_line_ends_of(old: &Source, text: &str) -> String {
     let olds: Vec<&str> = old.text().split_inclusive('\n').collect();
     let plain: Vec<String> = olds.iter().map(|line| line.replace("\r\n", "\n")).collect();
     let mut lines: Vec<String> = text.split_inclusive('\n').map(str::to_owned).collect();
     let edits = similar::capture_diff_slices(similar::Algorithm::Patience, &plain, &lines);
-    lines.iter_mut().for_each(|line| *line = line.replace('\n', old.line_end()));
-    for (_, from, to) in
-        edits.iter().map(|edit| edit.as_tag_tuple()).filter(|(tag, ..)| *tag == similar::DiffTag::Equal)
-    {
-        from.zip(to).for_each(|(from, to)| olds[from].clone_into(&mut lines[to]));
+    for line in &mut lines {
+        *line = line.replace('\n', old.line_end());
+    }
+    for edit in edits {
+        let (tag, from, to) = edit.as_tag_tuple();
+        if tag == similar::DiffTag::Equal {
+            for (from, to) in from.zip(to) {
+                olds[from].clone_into(&mut lines[to]);
+            }
+        }
     }
     lines.concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mixed_line_ends_survive_an_edit() {
+        assert_eq!(with_line_ends_of(&Source::new("", "a\r\nb\nc\r\n"), "a\nb\nnew\nc\n"), "a\r\nb\nnew\r\nc\r\n");
+    }
 }

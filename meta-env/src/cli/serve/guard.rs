@@ -1,11 +1,14 @@
 //! Keeps other users of the machine, and other pages in the browser, out of the workbench.
+//!
+//! Both can reach a port on this machine, and the workbench writes files. So every request must carry a random token
+//! that only the user has seen, and must name this server as its host and as its origin if it has one.
 
 use meta_env::Diagnostic;
 use tiny_http::Request;
 
 use super::Refusal;
 
-/// The editor sets styles of its own, and nothing else is inline.
+/// Sent with every response. Inline styles are allowed because the page's editor sets its own.
 pub(super) const HEADERS: [(&str, &str); 5] = [
     (
         "Content-Security-Policy",
@@ -45,7 +48,8 @@ impl Guard {
         };
         let is_here =
             |host: &str| ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port));
-        // A page elsewhere can make its own name lead here, but the browser still sends that name.
+        // Against DNS rebinding: another site can make its name resolve to this machine, but the browser still sends
+        // that name.
         if header("Host").count() != 1 || !header("Host").all(is_here) {
             return Err(Refusal(403, "the request is for another host".to_owned()));
         }
@@ -53,13 +57,14 @@ impl Guard {
             return Err(Refusal(403, "the request comes from another page".to_owned()));
         }
         let (path, query) = request.url().split_once('?').unwrap_or((request.url(), ""));
-        if !query.split('&').filter_map(|pair| pair.strip_prefix("token=")).take(1).any(|given| self.is_token(given)) {
+        let token = query.split('&').find_map(|pair| pair.strip_prefix("token="));
+        if !token.is_some_and(|given| self.is_token(given)) {
             return Err(Refusal(403, "open the whole address that meta-env serve printed, with its token".to_owned()));
         }
         Ok(path.to_owned())
     }
 
-    /// Takes as long for a near miss as for a far one.
+    /// Compares in constant time, so that the time of a refusal does not tell how much of a guess was right.
     fn is_token(&self, given: &str) -> bool {
         given.len() == self.token.len()
             && given.bytes().zip(self.token.bytes()).fold(0, |all, (one, other)| all | one ^ other) == 0

@@ -1,9 +1,12 @@
-//! `serve`: the workbench. The page and its script are built in, and every question is one POST with JSON.
+//! `serve`: the workbench's HTTP server.
+//!
+//! The page and its script are built in, and everything that the page asks is one POST with JSON. Each request has a
+//! thread of its own, and must pass the [`guard`] before [`api`] answers it.
 
 mod api;
 mod files;
 mod guard;
-mod shapes;
+mod to_json;
 
 use std::io::{Read, Write};
 use std::net::Ipv4Addr;
@@ -22,7 +25,7 @@ use api::Workbench;
 use guard::Guard;
 
 static PAGE: Dir = include_dir!("$CARGO_MANIFEST_DIR/web/dist");
-/// Where the page names its script and its styles.
+/// Stands for the token in the page's links to its script and its styles.
 const TOKEN_PLACEHOLDER: &str = "{token}";
 const LARGEST_REQUEST: u64 = 64 << 20;
 
@@ -50,7 +53,7 @@ pub(super) fn serve(
             .stack_size(system::stack_size())
             .spawn(move || respond(request, &shared.0, &shared.1));
     }
-    Ok(Status::Done)
+    Ok(Status::Success)
 }
 
 fn respond(mut request: Request, guard: &Guard, workbench: &Workbench) {
@@ -60,14 +63,17 @@ fn respond(mut request: Request, guard: &Guard, workbench: &Workbench) {
             Ok((kind, body)) => (200, kind, body),
             Err(Refusal(status, reason)) => (status, JSON, json!({"error": reason}).to_string().into_bytes()),
         };
-    let headers = guard::HEADERS
-        .into_iter()
-        .chain([("Content-Type", kind)])
-        .filter_map(|(name, value)| Header::from_bytes(name, value).ok());
+    let mut response = Response::from_data(body).with_status_code(status);
+    for (name, value) in guard::HEADERS.into_iter().chain([("Content-Type", kind)]) {
+        if let Ok(header) = Header::from_bytes(name, value) {
+            response.add_header(header);
+        }
+    }
     // The browser may have stopped waiting.
-    let _ = request.respond(headers.fold(Response::from_data(body).with_status_code(status), Response::with_header));
+    let _ = request.respond(response);
 }
 
+/// The content type and the body of the answer to a request that has been admitted.
 fn answer(
     request: &mut Request,
     path: &str,
@@ -76,7 +82,7 @@ fn answer(
 ) -> Result<(&'static str, Vec<u8>), Refusal> {
     let missing = || Refusal(404, "there is nothing here".to_owned());
     match (request.method(), path.strip_prefix("/api/")) {
-        (Method::Post, Some(question)) => {
+        (Method::Post, Some(endpoint)) => {
             let mut body = Vec::new();
             request
                 .as_reader()
@@ -85,7 +91,7 @@ fn answer(
                 .map_err(|error| Refusal(400, error.to_string()))?;
             let parameters = serde_json::from_slice(&body).map_err(|error| Refusal(400, error.to_string()))?;
             let answer =
-                panics::contained(|| workbench.answer(question, parameters)).map_err(|fault| Refusal(500, fault))?;
+                panics::contained(|| workbench.answer(endpoint, parameters)).map_err(|fault| Refusal(500, fault))?;
             Ok(("application/json", answer?.to_string().into_bytes()))
         }
         (Method::Get, None) if path == "/" => {

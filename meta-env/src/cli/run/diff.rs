@@ -74,3 +74,22 @@ fn header_name(path: &Path) -> String {
     };
     format!("\"{}\"", path.as_os_str().as_encoded_bytes().iter().map(escape).collect::<String>())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hunk_keeps_carriage_returns_and_marks_a_missing_line_end() {
+        let diff = unified(Path::new("f"), b"a\r\nb\r\n", b"a\r\nc");
+        let expected = "--- f\n+++ f\n@@ -1,2 +1,2 @@\n a\r\n-b\r\n+c\n\\ No newline at end of file\n";
+        assert_eq!(String::from_utf8(diff).unwrap(), expected);
+        assert_eq!(unified(Path::new("f"), b"a\n", b"a\n"), b"");
+    }
+
+    #[test]
+    fn unusual_names_are_written_as_patch_reads_them() {
+        assert_eq!(header_name(Path::new("a b")), "a b\t");
+        assert_eq!(header_name(Path::new("a\nb")), r#""a\012b""#);
+    }
+}

@@ -1,17 +1,17 @@
 //! The model's answers as JSON. `web/src/api.ts` has their types.
 
-use meta_env::editing::{Document, Offer, Recording, Run, Session, TreeNode};
-use meta_env::{Diagnostic, Language, Place, Source};
+use meta_env::editing::{Document, ImportGraph, Offer, Recording, Run, Session, TreeNode};
+use meta_env::{Diagnostic, Language, Place, Source, Verdict};
 use serde_json::{Value, json};
 
 use super::files::name;
-use crate::cli::positions::{self, Walker};
+use crate::cli::positions::{self, PositionCursor};
 
 pub(super) fn place(session: &Session, place: &Place) -> Value {
     json!({"path": name(session, place.source.name().as_ref()), "range": positions::range(&place.source, &place.range)})
 }
 
-/// With the line that each starts on.
+/// Each place with the text of the line that it starts on.
 pub(super) fn places(session: &Session, places: &[Place]) -> Value {
     let with_line = |own: &Place| {
         let line = own.source.text()[own.source.line_around(own.range.start)].trim();
@@ -27,7 +27,8 @@ pub(super) fn messages(session: &Session, messages: &[Diagnostic]) -> Value {
             .iter()
             .map(|label| json!({"place": place(session, &label.place), "text": label.text}))
             .collect();
-        json!({"severity": format!("{:?}", message.severity).to_lowercase(), "message": message.message, "labels": labels, "notes": message.notes})
+        let severity = format!("{:?}", message.severity).to_lowercase();
+        json!({"severity": severity, "message": message.message, "labels": labels, "notes": message.notes})
     };
     messages.iter().map(message).collect()
 }
@@ -43,14 +44,15 @@ pub(super) fn language(language: &Language) -> Value {
             action.choices.as_ref().map(|choices| json!({"parameter": choices.parameter, "action": choices.action}));
         json!({"name": name, "help": action.help, "result": action.result, "parameters": parameters, "choices": choices})
     };
-    json!({"name": language.name, "extensions": language.extensions, "actions": language.actions.iter().map(action).collect::<Vec<_>>()})
+    let actions: Value = language.actions.iter().map(action).collect();
+    json!({"name": language.name, "extensions": language.extensions, "actions": actions})
 }
 
-/// As few bytes as will do, since a program has a highlight for every token.
+/// Each highlight as a short array, since a program has one for every token.
 pub(super) fn highlights(document: &Document) -> Value {
-    let mut walker = Walker::new(document.source());
+    let mut cursor = PositionCursor::new(document.source());
     let highlight = |own: meta_env::editing::Highlight| {
-        let (start, end) = (walker.at(own.range.start), walker.at(own.range.end));
+        let (start, end) = (cursor.at(own.range.start), cursor.at(own.range.end));
         json!([start.line, start.character, end.line, end.character, own.class])
     };
     document.highlights().into_iter().map(highlight).collect()
@@ -67,14 +69,17 @@ pub(super) fn offer(offer: &Offer) -> Value {
 }
 
 pub(super) fn tree(source: &Source, nodes: &[TreeNode]) -> Value {
-    let node = |node: &TreeNode| json!({"parent": node.parent, "kind": node.kind, "sort": node.sort, "detail": node.detail, "range": positions::range(source, &node.range)});
+    let node = |node: &TreeNode| {
+        let range = positions::range(source, &node.range);
+        json!({"parent": node.parent, "kind": node.kind, "sort": node.sort, "detail": node.detail, "range": range})
+    };
     nodes.iter().map(node).collect()
 }
 
 pub(super) fn recording(session: &Session, recording: &Recording) -> Value {
     let step = |(step, result): &(meta_env::Step, Option<String>)| {
-        let indent = &step.equation.source.text()
-            [step.equation.source.line_around(step.equation.range.start).start..step.equation.range.start];
+        let Place { source, range } = &step.equation;
+        let indent = &source.text()[source.line_around(range.start).start..range.start];
         json!({
             "depth": step.depth, "tag": step.tag, "redex": step.redex, "bindings": step.bindings, "result": result,
             "equation": place(session, &step.equation),
@@ -84,4 +89,18 @@ pub(super) fn recording(session: &Session, recording: &Recording) -> Value {
         })
     };
     json!({"steps": recording.steps.iter().map(step).collect::<Vec<_>>(), "run": run(session, &recording.run)})
+}
+
+pub(super) fn verdicts(session: &Session, verdicts: &[Verdict]) -> Value {
+    let verdict = |verdict: &Verdict| {
+        let failure = &messages(session, verdict.failure.as_slice())[0];
+        json!({"tag": verdict.tag, "place": place(session, &verdict.place), "failure": failure})
+    };
+    verdicts.iter().map(verdict).collect()
+}
+
+pub(super) fn import_graph(session: &Session, graph: &ImportGraph) -> Value {
+    let modules: Value =
+        graph.modules.iter().map(|(module, path)| json!({"name": module, "path": name(session, path)})).collect();
+    json!({"modules": modules, "imports": graph.imports})
 }

@@ -8,16 +8,16 @@ use std::sync::Arc;
 use meta_env::storage::{Expected, FileId, FileWriter, Version};
 use meta_env::{Diagnostic, Runner, Source};
 
-use super::arguments::Run;
 use super::diff;
 use super::programs::Program;
+use crate::cli::arguments::RunOptions;
 
 pub(super) enum Destination {
     /// Standard output. With several programs, each result comes under a heading.
-    Output {
-        has_headings: bool,
-    },
+    Stdout { has_headings: bool },
+    /// Standard output, as a unified diff.
     Diff,
+    /// The program's own file.
     InPlace,
     /// A folder, and the programs of the run, which may lie in it.
     Folder(PathBuf, HashSet<FileId>),
@@ -28,11 +28,12 @@ pub(super) struct Delivery<'a> {
     pub program: &'a Program,
     pub source: &'a Arc<Source>,
     pub text: String,
+    /// Whether `text` is a new version of the program, and not some other result.
     pub is_new_version: bool,
 }
 
 impl Destination {
-    pub fn of(options: &Run, programs: &[Program]) -> Destination {
+    pub fn of(options: &RunOptions, programs: &[Program]) -> Destination {
         match &options.out {
             Some(folder) => Destination::Folder(
                 folder.clone(),
@@ -40,7 +41,7 @@ impl Destination {
             ),
             None if options.in_place => Destination::InPlace,
             None if options.diff => Destination::Diff,
-            None => Destination::Output { has_headings: programs.len() > 1 },
+            None => Destination::Stdout { has_headings: programs.len() > 1 },
         }
     }
 
@@ -51,15 +52,16 @@ impl Destination {
 
     /// Whether it only shows the result, which then need not be read back first.
     pub fn only_shows(&self) -> bool {
-        matches!(self, Destination::Output { .. })
+        matches!(self, Destination::Stdout { .. })
     }
 
-    /// Gives what is to be printed.
+    /// Writes the result to its file, or returns the bytes to print. The caller prints them in the order of the
+    /// programs.
     pub fn deliver(&self, delivery: &Delivery, runner: &mut Runner) -> Result<Vec<u8>, Diagnostic> {
         let Delivery { program, source, text, .. } = delivery;
         match self {
-            Destination::Output { has_headings: false } => return delivery.bytes(),
-            Destination::Output { has_headings: true } => {
+            Destination::Stdout { has_headings: false } => return delivery.bytes(),
+            Destination::Stdout { has_headings: true } => {
                 // A byte-order mark means nothing in the middle of a stream.
                 let bytes = source.encoding().continued().encode(text.clone())?;
                 let heading = if bytes.is_empty() { String::new() } else { heading(&program.path) };
@@ -84,6 +86,8 @@ impl Delivery<'_> {
         self.source.encoding().encode(self.text.clone())
     }
 
+    /// A diff of the file's bytes. If people could not read that, a readable one comes first as a comment, or alone on
+    /// a terminal.
     fn diff(&self, runner: &Runner) -> Result<Vec<u8>, Diagnostic> {
         let Delivery { program: Program { path, .. }, source, .. } = self;
         let exact = diff::unified(path, &source.encoding().encode(source.text().to_owned())?, &self.bytes()?);
@@ -97,6 +101,7 @@ impl Delivery<'_> {
         Ok(if std::io::stdout().is_terminal() { readable } else { [diff::as_comment(&readable), exact].concat() })
     }
 
+    /// Fails if the file has changed since it was read.
     fn replace_program(&self) -> Result<(), Diagnostic> {
         if self.text != self.source.text() {
             FileWriter::new(&self.program.path, Expected::Version(Version::of_source(self.source)))
@@ -105,9 +110,11 @@ impl Delivery<'_> {
         Ok(())
     }
 
-    /// An input is only replaced by its own new version, and any other program only by a program.
+    /// Writes the result to `target`. An input may only be replaced by its own new version, and any other program by a
+    /// program.
     fn write_to(&self, target: &Path, inputs: &HashSet<FileId>, runner: &mut Runner) -> Result<(), Diagnostic> {
-        let (path, existing) = (&self.program.path, FileId::of(target));
+        let path = &self.program.path;
+        let existing = FileId::of(target);
         if self.is_new_version && existing.is_some() && existing == FileId::of(path) {
             return self.replace_program();
         }
@@ -121,8 +128,12 @@ impl Delivery<'_> {
     }
 
     fn would_destroy_program(&self, target: &Path, runner: &mut Runner) -> bool {
-        let read = || Source::read(target, Some(self.source.encoding())).or_else(|_| Source::read(target, None)).ok();
-        let Some(old) = target.is_file().then(read).flatten() else { return false };
+        if !target.is_file() {
+            return false;
+        }
+        let Ok(old) = Source::read(target, Some(self.source.encoding())).or_else(|_| Source::read(target, None)) else {
+            return false;
+        };
         !old.text().trim().is_empty()
             && runner.is_program(&old)
             && !runner.is_program(&old.with_text(self.text.as_str()))
