@@ -32,8 +32,8 @@ fn measure_memory() -> Memory {
 
 /// The memory limit for each of this many engines that run at once.
 ///
-/// By default they share half of what the process may use. A `wanted` limit holds for each, but is lowered where the system
-/// would otherwise end the process without a message.
+/// By default they share half of what the process may use. A `wanted` limit holds for each, but is lowered where the
+/// system would otherwise end the process without a message.
 pub fn memory_limit(wanted: Option<usize>, engines: usize) -> usize {
     let Memory { installed, of_control_group } = *MEMORY;
     let memory = match wanted {
@@ -45,8 +45,8 @@ pub fn memory_limit(wanted: Option<usize>, engines: usize) -> usize {
 
 /// The stack size for a thread that loads modules.
 ///
-/// Modules are read by recursion of bounded depth, so such a thread needs more than the default stack. It gets 256 MiB, or
-/// less where the address space is limited.
+/// Modules are read by recursion of bounded depth, so such a thread needs more than the default stack. It gets 256 MiB,
+/// or less where the address space is limited.
 pub fn stack_size() -> usize {
     const AMPLE: usize = 256 << 20;
     const LEAST: usize = 16 << 20;

@@ -147,8 +147,8 @@ impl Bundle {
     }
 }
 
-/// Whether `old` is empty, or has the magic number of this system's executables. [`MARK`] would not do as the test, since
-/// `strip` removes it.
+/// Whether `old` is empty, or has the magic number of this system's executables. [`MARK`] would not do as the test,
+/// since `strip` removes it.
 fn is_replaceable(old: &[u8], program: &[u8]) -> bool {
     const MAGIC_LENGTH: usize = 4;
     old.is_empty() || old.get(..MAGIC_LENGTH) == program.get(..MAGIC_LENGTH)

@@ -127,7 +127,8 @@ impl ResultKind {
 }
 
 impl Action {
-    /// The name and the value of each parameter, in order. The last of `arguments` with its name counts, else its default.
+    /// The name and the value of each parameter, in order. The last of `arguments` with its name counts, else its
+    /// default.
     pub fn bind(&self, arguments: &[(String, String)]) -> Result<Vec<(String, String)>, Diagnostic> {
         let names: Vec<&str> = self.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         if let Some((unknown, _)) = arguments.iter().find(|(name, _)| !names.contains(&name.as_str())) {
@@ -200,7 +201,8 @@ impl Language {
 }
 
 impl Workspace {
-    /// The languages in the workspace's folders, their subfolders and their `languages` folders, and then the built-in ones.
+    /// The languages in the workspace's folders, their subfolders and their `languages` folders, and then the built-in
+    /// ones.
     pub fn languages(&self) -> Result<Vec<Language>, Diagnostics> {
         let mut languages = Vec::new();
         for root in self.folders() {

@@ -1,7 +1,7 @@
 //! All that an action needs of its modules, in one entry of the cache.
 //!
-//! Reading and linking hundreds of modules takes longer than most programs run, even when their equations need no parsing.
-//! The entry lists the modules that it was made from, and holds as long as each is found with the same text.
+//! Reading and linking hundreds of modules takes longer than most programs run, even when their equations need no
+//! parsing. The entry lists the modules that it was made from, and holds as long as each is found with the same text.
 
 use std::sync::Arc;
 
@@ -58,9 +58,11 @@ impl<'a> Preparation<'a> {
         )
     }
 
-    /// Decodes the cache's entry if that is up to date. Otherwise it loads the modules, and stores an entry if they are many.
+    /// Decodes the cache's entry if that is up to date. Otherwise it loads the modules, and stores an entry if they are
+    /// many.
     pub fn prepare(&self) -> Result<Prepared, Diagnostics> {
-        let (cache, key) = (&self.workspace.cache, self.key());
+        let cache = &self.workspace.cache;
+        let key = self.key();
         // A workspace that lasts has its modules in memory, linked.
         let is_worth_keeping = !self.workspace.is_lasting();
         if is_worth_keeping
@@ -123,7 +125,8 @@ impl<'a> Preparation<'a> {
     }
 }
 
-/// The SDF and the equations of each module. An empty text stands for a missing `.asf` file, so that adding one is noticed.
+/// The SDF and the equations of each module. An empty text stands for a missing `.asf` file, so that adding one is
+/// noticed.
 fn sources(files: Vec<ModuleFiles>) -> Vec<Arc<Source>> {
     files.into_iter().flat_map(|ModuleFiles { sdf, asf }| [sdf, asf.unwrap_or_else(|| Source::new("", ""))]).collect()
 }

@@ -1,8 +1,8 @@
 //! Keeps what is slow to make from modules: their parsed SDF, their parsed equations, and linked actions.
 //!
-//! An entry is a file named after a 128-bit XXH3 hash of what it was made from. Each build of the program has a folder of
-//! its own, so the format of entries needs no version. An entry starts with a checksum, and a damaged or missing one is
-//! made again. So no failure of the cache is ever reported: it only costs time.
+//! An entry is a file named after a 128-bit XXH3 hash of what it was made from. Each build of the program has a folder
+//! of its own, so the format of entries needs no version. An entry starts with a checksum, and a damaged or missing one
+//! is made again. So no failure of the cache is ever reported: it only costs time.
 
 use std::borrow::Cow;
 use std::collections::HashMap;

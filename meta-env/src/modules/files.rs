@@ -49,8 +49,8 @@ impl Workspace {
 
     /// The text of a module's file, with line feeds as its only line ends, and one after the last line.
     ///
-    /// Equations are parsed with the module's own layout, which may allow neither carriage returns nor a comment that ends
-    /// with the file.
+    /// Equations are parsed with the module's own layout, which may allow neither carriage returns nor a comment that
+    /// ends with the file.
     pub(crate) fn read_module_text(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
         let source = self.read(path)?;
         let text = source.text();

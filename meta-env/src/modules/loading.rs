@@ -85,8 +85,8 @@ impl Loading {
         self.specification.get_or_init(link).as_ref().map_err(Diagnostics::clone)
     }
 
-    /// Fills in the equations of all modules. One thread decodes those in the cache while the others are parsed. If none has
-    /// to be parsed, two threads share the decoding.
+    /// Fills in the equations of all modules. One thread decodes those in the cache while the others are parsed. If
+    /// none has to be parsed, two threads share the decoding.
     fn gather(&self) {
         let ids = self.modules.ids().filter(|id| self.equations[id.index()].get().is_none());
         let is_stored = |&id: &ModuleId| self.modules[id].equations.is_empty() || self.cache.has(self.fingerprint(id));

@@ -1,7 +1,8 @@
 //! From files to a loaded module, with its parsers and its engine.
 //!
-//! A [`Workspace`] finds the [`files`] of a module and of its imports. The resulting [`Module`] has only read their SDF:
-//! [`loading`] reads and links the equations on first use, and the [`cache`] keeps what was slow to make for later runs.
+//! A [`Workspace`] finds the [`files`] of a module and of its imports. The resulting [`Module`] has only read their
+//! SDF: [`loading`] reads and links the equations on first use, and the [`cache`] keeps what was slow to make for later
+//! runs.
 
 pub(crate) mod cache;
 mod eviction;

@@ -164,7 +164,8 @@ impl Module {
         self.check_unless(|_| false)
     }
 
-    /// Like [`Module::check`], but skips each module for whose file `is_checked` is true. That is asked once for each file.
+    /// Like [`Module::check`], but skips each module for whose file `is_checked` is true. That is asked once for each
+    /// file.
     pub fn check_unless(&self, mut is_checked: impl FnMut(&Path) -> bool) -> Vec<Diagnostic> {
         let modules = self.modules();
         let path = |id: ModuleId| Path::new(modules[id].place.source.name());
@@ -174,8 +175,8 @@ impl Module {
         self.check_these(own.filter(|&id| shares_file(id) || !is_checked(path(id))).collect())
     }
 
-    /// Searches the grammar for an ambiguity. The message is an error with an ambiguous sentence, information that there is
-    /// provably none, or a warning that the search did not settle it.
+    /// Searches the grammar for an ambiguity. The message is an error with an ambiguous sentence, information that
+    /// there is provably none, or a warning that the search did not settle it.
     pub fn check_ambiguity(&self) -> Result<Diagnostic, Diagnostics> {
         Ok(check_ambiguity(&self.grammar(None)?.0, &self.modules()[self.modules().top()]))
     }
@@ -239,7 +240,8 @@ impl Module {
     }
 }
 
-/// Moves places from the test that was made of `claim`, in which it starts at `start`, to the claim as the user wrote it.
+/// Moves places from the test that was made of `claim`, in which it starts at `start`, to the claim as the user wrote
+/// it.
 fn locate_in_claim(Diagnostics(mut errors): Diagnostics, claim: &Arc<Source>, start: usize) -> Diagnostics {
     let shift = |at: usize| at.saturating_sub(start).min(claim.text().len());
     for label in errors.iter_mut().flat_map(|error| &mut error.labels) {

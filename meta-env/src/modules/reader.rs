@@ -39,7 +39,8 @@ impl Reader {
         Reader { falls_back: true, ..self }
     }
 
-    /// Bounds the memory and the time of each later parse. See [`Settings::parsing_budget`](crate::Settings::parsing_budget).
+    /// Bounds the memory and the time of each later parse. See
+    /// [`Settings::parsing_budget`](crate::Settings::parsing_budget).
     pub fn set_budget(&mut self, budget: Budget) {
         self.parser.set_budget(budget.clone());
         self.budget = budget;
@@ -80,7 +81,8 @@ pub(crate) fn is_limit(errors: &Diagnostics) -> bool {
     errors.0.iter().any(|error| error.severity == Severity::Limit)
 }
 
-/// The errors of whichever attempt to read one text came further, and of the first in a tie. A limit in the second wins.
+/// The errors of whichever attempt to read one text came further, and of the first in a tie. A limit in the second
+/// wins.
 pub(crate) fn furthest(first: Diagnostics, second: Diagnostics) -> Diagnostics {
     let reach = |errors: &Diagnostics| Some(errors.0.first()?.place()?.range.start);
     if is_limit(&second) || reach(&second) > reach(&first) { second } else { first }

@@ -65,7 +65,8 @@ impl Workspace {
         Workspace::nearest(ancestors, folders.into_iter().collect())
     }
 
-    /// Like [`Workspace::new`] from `folder`, for a long life: paths are absolute, and a module is kept until a file of it changes.
+    /// Like [`Workspace::new`] from `folder`, for a long life: paths are absolute, and a module is kept until a file of
+    /// it changes.
     pub fn lasting(folder: &Path, included: &[PathBuf]) -> Result<Workspace, Diagnostics> {
         let real = |folder: &Path| folder.canonicalize().map_err(|_| no_folder(folder));
         let included = included.iter().map(|folder| real(folder)).collect::<Result<_, _>>()?;
@@ -196,7 +197,8 @@ impl Workspace {
         Ok(module)
     }
 
-    /// A hash that changes when a file of the module does: of the text of a draft, and of the size and time of a file on disk.
+    /// A hash that changes when a file of the module does: of the text of a draft, and of the size and time of a file
+    /// on disk.
     fn stamp_of(&self, module: &Module) -> u64 {
         let mut hasher = DefaultHasher::new();
         for path in Module::files_of(module.modules()) {
@@ -209,7 +211,8 @@ impl Workspace {
         hasher.finish()
     }
 
-    /// Drops the modules that were kept. A new or deleted file may change which file a name leads to, and no stamp shows that.
+    /// Drops the modules that were kept. A new or deleted file may change which file a name leads to, and no stamp
+    /// shows that.
     pub(crate) fn forget_modules(&self) {
         if let Some(loaded) = &self.loaded {
             loaded.lock().unwrap_or_else(PoisonError::into_inner).clear();

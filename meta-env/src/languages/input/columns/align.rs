@@ -1,7 +1,7 @@
 //! Finds the old line that each line of a new plain text comes from: its *ancestor*.
 //!
-//! Rewriting knows nothing of lines, yet a line should keep its sequence number when it stays, moves or is edited. So the
-//! two texts are compared, without their indentation, in three passes:
+//! Rewriting knows nothing of lines, yet a line should keep its sequence number when it stays, moves or is edited. So
+//! the two texts are compared, without their indentation, in three passes:
 //!
 //! 1. A patience diff pairs the lines that have stayed in order.
 //! 2. An inserted line that equals a deleted one has moved.

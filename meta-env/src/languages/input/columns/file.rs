@@ -1,7 +1,7 @@
 //! From a file with columns to the plain text that its grammar reads.
 //!
-//! Each logical line remembers the physical lines that it was joined from. That maps a place in the plain text back to the
-//! file, and lets an unchanged line be written again exactly as it was.
+//! Each logical line remembers the physical lines that it was joined from. That maps a place in the plain text back to
+//! the file, and lets an unchanged line be written again exactly as it was.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -15,8 +15,8 @@ use super::ruler::Ruler;
 
 /// A file with columns, and its plain text.
 ///
-/// Every physical line is a segment of exactly one logical line. Logical lines are in the order of their first segments,
-/// so a comment between a line and its continuation comes after both in the plain text.
+/// Every physical line is a segment of exactly one logical line. Logical lines are in the order of their first
+/// segments, so a comment between a line and its continuation comes after both in the plain text.
 pub(crate) struct ColumnFile {
     pub(super) columns: Columns,
     pub(super) file: Arc<Source>,
@@ -153,11 +153,12 @@ fn logical_lines(
 }
 
 impl Columns {
-    /// Prepares `text`, whose last physical line had `unused` blank columns, for the line `continuation`. Returns how many
-    /// columns of that line are to be skipped.
+    /// Prepares `text`, whose last physical line had `unused` blank columns, for the line `continuation`. Returns how
+    /// many columns of that line are to be skipped.
     ///
-    /// An open literal takes in the unused columns, and the quote that opens it again is skipped. A literal that closed in the
-    /// very last column was only cut between the halves of a doubled quote, so there the first quote is skipped too.
+    /// An open literal takes in the unused columns, and the quote that opens it again is skipped. A literal that closed
+    /// in the very last column was only cut between the halves of a doubled quote, so there the first quote is skipped
+    /// too.
     fn prepare_join(&self, text: &mut String, unused: usize, continuation: &str) -> usize {
         let start = self.continuation.column.max(self.left_width());
         let rest = &continuation[self.ruler.offset(continuation, start)..];
@@ -171,7 +172,8 @@ impl Columns {
         if comment.is_some() {
             text.push('\n');
         }
-        let (start, first) = (start + indentation(rest), rest.trim_start().chars().next());
+        let start = start + indentation(rest);
+        let first = rest.trim_start().chars().next();
         let is_doubled_quote = first.is_some_and(|first| self.quotes.contains(first) && text.ends_with(first));
         if open.is_some() && first == open || is_doubled_quote && unused == 0 {
             return start + 1;

@@ -1,8 +1,8 @@
 //! Breaks a logical line into physical lines that fit the columns.
 //!
 //! Lines are filled greedily. Where the language allows it, they break at blanks, and only a word that is too long by
-//! itself is continued with a mark. Otherwise they break at the last column, each with a mark. Literals need care in both
-//! cases: an open one takes in all columns up to the last, so its line must be filled exactly.
+//! itself is continued with a mark. Otherwise they break at the last column, each with a mark. Literals need care in
+//! both cases: an open one takes in all columns up to the last, so its line must be filled exactly.
 
 use super::format::{Columns, indentation};
 
@@ -15,7 +15,8 @@ const LEAST_ROOM: usize = 5;
 const MOST_SHIFTS: usize = 200;
 
 impl Columns {
-    /// The physical lines for `line`, with blanks left of the text and nothing right of it. `None` if a literal cannot be broken.
+    /// The physical lines for `line`, with blanks left of the text and nothing right of it. `None` if a literal cannot
+    /// be broken.
     pub(super) fn fold(&self, line: &str) -> Option<Vec<String>> {
         let last = self.last_column();
         let indent = indentation(line).max(self.left_width());
@@ -35,7 +36,8 @@ impl Columns {
 
     /// Puts as many words on each line as fit. A word that would not fit at the indentation starts further left.
     fn fold_at_blanks(&self, code: &str, mut indent: usize) -> Vec<String> {
-        let (last, hanging) = (self.last_column(), (indent + HANGING).max(self.margin - 1));
+        let last = self.last_column();
+        let hanging = (indent + HANGING).max(self.margin - 1);
         let mut lines: Vec<String> = Vec::new();
         for (gap, word) in self.words(code) {
             match lines.last_mut() {
@@ -75,8 +77,8 @@ impl Columns {
         words
     }
 
-    /// The lines for a word that starts at `indent`. If it is too long, it fills each line to the last column, and an open
-    /// literal is opened again on the next. A part is moved right until it can be broken there.
+    /// The lines for a word that starts at `indent`. If it is too long, it fills each line to the last column, and an
+    /// open literal is opened again on the next. A part is moved right until it can be broken there.
     fn continue_word(&self, word: &str, indent: usize) -> Vec<String> {
         let mut lines = Vec::new();
         let mut start = " ".repeat(indent);
@@ -100,8 +102,8 @@ impl Columns {
         }
     }
 
-    /// Whether the start of `word` fills this many columns exactly, and does not end inside a doubled quote. A column that
-    /// was left over would become a blank of the literal.
+    /// Whether the start of `word` fills this many columns exactly, and does not end inside a doubled quote. A column
+    /// that was left over would become a blank of the literal.
     fn can_break(&self, word: &str, columns: usize) -> bool {
         let (start, rest) = word.split_at(self.ruler.offset(word, columns));
         let splits_quote = start.ends_with(|c| self.quotes.contains(c) && rest.starts_with(c))
@@ -111,8 +113,8 @@ impl Columns {
 
     /// For a language whose continuation goes on exactly where the line before it ends.
     ///
-    /// An open literal runs to the last column, so a line must not end in the middle of one of its characters. Where it would,
-    /// the literal is moved right, a blank at a time, until all its breaks fall between characters.
+    /// An open literal runs to the last column, so a line must not end in the middle of one of its characters. Where it
+    /// would, the literal is moved right, a blank at a time, until all its breaks fall between characters.
     fn fold_anywhere(&self, code: &str, indent: usize) -> Option<Vec<String>> {
         let mut code = code.to_owned();
         for _ in 0..MOST_SHIFTS {
@@ -134,7 +136,8 @@ impl Columns {
 
     /// Fails with the offset of the first character of a literal that the last column would cut in two.
     fn fill_lines(&self, code: &str, indent: usize) -> Result<Vec<String>, usize> {
-        let (mut lines, mut done) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        let mut done = 0;
         let mut start = " ".repeat(indent.min(self.last_column() / 2).max(self.left_width()));
         while done < code.len() {
             let columns = (self.last_column() - self.ruler.width(&start)).max(LEAST_ROOM);
@@ -157,7 +160,8 @@ impl Columns {
 
     /// The start of a continuation line, this many characters wide.
     fn continuation_start(&self, width: usize) -> String {
-        let (before, mark) = (self.continuation.column - 1, self.continuation.marks.chars().next().unwrap_or(' '));
+        let before = self.continuation.column - 1;
+        let mark = self.continuation.marks.chars().next().unwrap_or(' ');
         format!("{:<width$}", format!("{:before$}{mark}", ""))
     }
 

@@ -24,7 +24,8 @@ impl Layer for ColumnFile {
         Ok(ColumnFile::read(&self.columns, self.columns.ruler, &file)?.text.text().to_owned())
     }
 
-    /// A warning for the first line whose end looks like program text, but lies past the last column when counted in bytes.
+    /// A warning for the first line whose end looks like program text, but lies past the last column when counted in
+    /// bytes.
     fn warning(&self) -> Option<Diagnostic> {
         let (ruler, last) = (self.columns.ruler, self.columns.last_column());
         let code = self.lines.iter().filter(|line| line.kind == LineKind::Code).flat_map(|line| &line.segments);

@@ -1,7 +1,7 @@
 //! Languages in fixed format, where the column of a character decides what it means.
 //!
-//! A grammar cannot count columns, so it never sees them. A [`ColumnFile`] turns the *physical lines* of the file into a
-//! plain text of *logical lines*: sequence numbers are blanked, comment marks become the grammar's comments, and
+//! A grammar cannot count columns, so it never sees them. A [`ColumnFile`] turns the *physical lines* of the file into
+//! a plain text of *logical lines*: sequence numbers are blanked, comment marks become the grammar's comments, and
 //! continuation lines are joined to the line that they continue.
 //!
 //! - [`format`](mod@format) describes the columns, and [`ruler`] counts them.

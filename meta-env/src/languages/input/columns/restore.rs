@@ -1,9 +1,9 @@
 //! From a new version of the plain text back to the file.
 //!
 //! The plain text lacks what stood left and right of it, such as sequence numbers, and where its lines were continued.
-//! Those are taken from the old line that each new one comes from. A line that has not changed gets its old physical lines,
-//! byte for byte, and so does a comment that is only indented differently. Any other line is folded anew, and gets what
-//! stood on both sides of the old one.
+//! Those are taken from the old line that each new one comes from. A line that has not changed gets its old physical
+//! lines, byte for byte, and so does a comment that is only indented differently. Any other line is folded anew, and
+//! gets what stood on both sides of the old one.
 
 use std::collections::HashSet;
 

@@ -70,7 +70,8 @@ impl Ruler {
         if !line.contains('\t') {
             return line.into();
         }
-        let (mut expanded, mut column) = (String::new(), 0);
+        let mut expanded = String::new();
+        let mut column = 0;
         for character in line.chars() {
             let next = self.advance(column, character);
             if character == '\t' {
