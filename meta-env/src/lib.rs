@@ -20,7 +20,7 @@ mod languages;
 mod modules;
 pub mod system;
 
-pub use languages::{Action, Bundle, Language, Outcome, Parameter, ResultKind, Runner, Task};
+pub use languages::{Action, Bundle, Choices, Language, Outcome, Parameter, ResultKind, Runner, Task};
 pub use meta_env_asf::storage;
 pub use meta_env_asf::{
     Backend, Console, Engine, EquationCost, Event, Files, FunctionCost, Limits, Normal, Printed, Proof, ProofStep,

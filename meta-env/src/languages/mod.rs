@@ -18,7 +18,7 @@ mod runner;
 mod task;
 
 pub use bundle::Bundle;
-pub use language::{Action, Language, Parameter, ResultKind};
+pub use language::{Action, Choices, Language, Parameter, ResultKind};
 pub use results::Outcome;
 pub use runner::Runner;
 pub use task::Task;

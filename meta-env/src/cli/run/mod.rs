@@ -9,7 +9,7 @@ mod diff;
 mod printing;
 mod programs;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::AtomicUsize;
 
 use meta_env::{Diagnostic, Language, ResultKind, Task, Workspace};
@@ -32,7 +32,7 @@ pub(super) fn run(
     let (programs, unreadable) = find_programs(options, language, action, &languages).map_err(Failure::WrongUse)?;
     let destination = Destination::of(options, &programs);
     let mut tasks = BTreeMap::new();
-    for index in programs.iter().map(|program| program.language).collect::<HashSet<_>>() {
+    for index in programs.iter().map(|program| program.language).collect::<BTreeSet<_>>() {
         check_use(options, &languages[index], action).map_err(Failure::WrongUse)?;
         tasks.insert(index, Task::new(workspace, &languages[index], action, &options.arguments)?);
     }
