@@ -35,14 +35,14 @@ pub(crate) struct Equation {
     /// Which of the module's equation texts it stands in, and where its tag is there.
     pub text: usize,
     pub range: Range<usize>,
-    pub written: Arc<Spelt>,
+    pub written: Arc<SourceInfo>,
     pub conditions: Vec<Relation>,
     pub claim: Relation,
 }
 
 /// What only messages need of an equation.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Spelt {
+pub(crate) struct SourceInfo {
     /// Where all of it stands, where its left side, and where each condition.
     pub extent: Range<usize>,
     pub left_range: Range<usize>,
@@ -119,7 +119,7 @@ pub(crate) enum Item {
 pub(crate) enum Piece {
     Text(String),
     /// A variable, or a nested constructor with variables.
-    Part(Pattern),
+    Nested(Pattern),
 }
 
 impl Item {
@@ -137,7 +137,7 @@ impl Pattern {
             Pattern::List { items, .. } => (&[], items, &[]),
             Pattern::Token { pieces, .. } => (&[], &[], pieces),
         };
-        let inner = pieces.iter().filter_map(|piece| if let Piece::Part(part) = piece { Some(part) } else { None });
+        let inner = pieces.iter().filter_map(|piece| if let Piece::Nested(part) = piece { Some(part) } else { None });
         arguments.iter().chain(items.iter().map(Item::pattern)).chain(inner)
     }
 

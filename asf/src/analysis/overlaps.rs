@@ -34,7 +34,7 @@ pub(crate) fn overlaps(machine: &mut Machine) -> Vec<Diagnostic> {
     let is_fit = |id: &RuleId| {
         let rule = rule(*id);
         !rule.is_default
-            && !rule.evaluated().any(|term| specification.acts(term))
+            && !rule.evaluated().any(|term| specification.may_have_effect(term))
             && specification.check_sorts(rule).is_ok()
     };
     let mut samples = Samples::new(&specification);

@@ -87,7 +87,7 @@ struct Law {
 /// Runs `claim`, a test of the specification, if it has neither variables nor effects.
 pub(crate) fn compute(evaluator: &mut impl Evaluator, claim: RuleId) -> Fallible<Option<Proof>> {
     let specification = evaluator.runtime().specification.clone();
-    let is_closed = |side: &Pattern| side.variables().next().is_none() && !specification.acts(side);
+    let is_closed = |side: &Pattern| side.variables().next().is_none() && !specification.may_have_effect(side);
     if !specification.rules[claim.index()]
         .evaluated()
         .chain([&specification.rules[claim.index()].claim.left])
@@ -192,7 +192,7 @@ fn laws(specification: &Specification) -> (Vec<Law>, usize) {
     for (index, rule) in specification.rules.iter().enumerate().filter(|(_, rule)| rule.purpose != Purpose::Test) {
         let is_law = rule.conditions.is_empty()
             && !rule.is_default
-            && !specification.acts(&rule.claim.right)
+            && !specification.may_have_effect(&rule.claim.right)
             && !matches!(specification.head(rule), Some(crate::specification::Head::Visit(..)));
         let before = laws.len();
         for expansion in Expansion::all(specification, &rule.claim.left, 0).iter().filter(|_| is_law) {

@@ -112,7 +112,7 @@ fn failure(evaluator: &mut impl Evaluator, id: RuleId, call: usize, values: &mut
     }
     for (index, (condition, range)) in rule.conditions.iter().zip(&rule.written.condition_ranges).enumerate() {
         let progress = PAST_THE_LEFT_SIDE + index;
-        if specification.acts(&condition.left) || specification.acts(&condition.right) {
+        if specification.may_have_effect(&condition.left) || specification.may_have_effect(&condition.right) {
             return fails(
                 progress,
                 range,

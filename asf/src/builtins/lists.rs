@@ -22,7 +22,7 @@ pub(super) fn apply(runtime: &Runtime, builtin: Builtin, arguments: &[Term]) -> 
             .map(|at| Description::rooted(heap, heap.element(list, at - 1))),
         (Builtin::ListSlice, [first, last]) => match (position(first), position(last)) {
             (Some(first @ 1..), Some(last)) if first <= last + 1 && last <= list.length() => {
-                let slice = heap.stretch(list, first - 1..last)?;
+                let slice = heap.sublist(list, first - 1..last)?;
                 let wrap = || heap.node(heap.constructor(whole), Origin::NONE, [slice].into_iter());
                 Some(Description::rooted(heap, if whole.is(list) { slice } else { wrap() }))
             }

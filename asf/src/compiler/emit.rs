@@ -344,8 +344,8 @@ impl Emitter<'_, '_> {
             &Value::Closed(function) => self.closed(plan, to, function),
             Value::Operate(operation, _) => {
                 let operation = match &**operation {
-                    Operation::Concat { cons, is_stretch, .. } => {
-                        Arc::new(Operation::Concat { cons: *cons, origin, is_stretch: is_stretch.clone() })
+                    Operation::Concat { cons, is_sublist, .. } => {
+                        Arc::new(Operation::Concat { cons: *cons, origin, is_sublist: is_sublist.clone() })
                     }
                     _ => operation.clone(),
                 };

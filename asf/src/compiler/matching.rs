@@ -171,7 +171,7 @@ impl<'a> Planner<'a, '_> {
             };
             self.bind(
                 variable,
-                if items.len() == 1 { Binding::Term(list) } else { Binding::Stretch { list, from: at, to: end } },
+                if items.len() == 1 { Binding::Term(list) } else { Binding::Sublist { list, from: at, to: end } },
             );
             at = end;
         }
@@ -224,7 +224,7 @@ impl<'a> Planner<'a, '_> {
                     self.steps.push(PlanStep::Test(Test::Identical, found, absent, false));
                     self.values.shifted(at, text.len() as i64)
                 }
-                Piece::Part(part) => {
+                Piece::Nested(part) => {
                     let part_end = self.each_end(part, &pieces[index + 1..], vec![token, at, end]);
                     deep(|| self.take_pieces(part, token, at, part_end));
                     part_end
@@ -239,7 +239,9 @@ impl<'a> Planner<'a, '_> {
         let algebra = &specification.algebra;
         let width = |piece: &Piece| match piece {
             Piece::Text(text) => Some(text.chars().count()),
-            Piece::Part(part) => matches!(algebra.grammar[specification.sort_of(part)], Symbol::Class(_)).then_some(1),
+            Piece::Nested(part) => {
+                matches!(algebra.grammar[specification.sort_of(part)], Symbol::Class(_)).then_some(1)
+            }
         };
         let symbol = algebra.lexical(specification.sort_of(part));
         let (least_left, most_left) = (rest.iter().filter_map(width).sum(), rest.iter().map(width).sum());

@@ -141,7 +141,7 @@ impl Plan {
 pub(super) enum Binding {
     Term(ValueId),
     /// Part of a list. It is only made a list of its own if something needs that.
-    Stretch {
+    Sublist {
         list: ValueId,
         from: ValueId,
         to: ValueId,

@@ -157,12 +157,12 @@ pub(crate) enum SmallOperator {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     /// List, from, to.
-    Stretch,
+    Sublist,
     /// For each `true` a list, from and to; for each `false` an element.
     Concat {
         cons: ConsId,
         origin: Origin,
-        is_stretch: Box<[bool]>,
+        is_sublist: Box<[bool]>,
     },
     /// Makes a token of these texts and, for each `None`, an argument's text.
     Spell {

@@ -87,14 +87,14 @@ impl<'a> Planner<'a, '_> {
         }
         let cons = algebra.of_sort(algebra.result(cons));
         let list =
-            self.operate(Operation::Concat { cons, origin: Origin::NONE, is_stretch: [false].into() }, vec![node]);
+            self.operate(Operation::Concat { cons, origin: Origin::NONE, is_sublist: [false].into() }, vec![node]);
         self.normalized(cons, list)
     }
 
     pub(super) fn value_of(&mut self, binding: Binding) -> ValueId {
         match binding {
             Binding::Term(value) => value,
-            Binding::Stretch { list, from, to } => self.operate(Operation::Stretch, vec![list, from, to]),
+            Binding::Sublist { list, from, to } => self.operate(Operation::Sublist, vec![list, from, to]),
         }
     }
 
@@ -108,7 +108,7 @@ impl<'a> Planner<'a, '_> {
         let cons = specification.algebra.of_sort(specification.sort_of(variable));
         let binding = self.binding(variable).expect("the reader has checked that variables are bound");
         let value = self.value_of(binding);
-        if let Binding::Stretch { .. } = binding { self.normalized(cons, value) } else { value }
+        if let Binding::Sublist { .. } = binding { self.normalized(cons, value) } else { value }
     }
 
     fn list(&mut self, cons: ConsId, origin: Origin, items: &'a [Item]) -> ValueId {
@@ -123,15 +123,15 @@ impl<'a> Planner<'a, '_> {
         for item in items {
             match (item, self.binding(item.pattern())) {
                 (Item::Element(element), _) => arguments.push(self.term(element)),
-                (Item::Splice(_), Some(Binding::Stretch { list, from, to })) => arguments.extend([list, from, to]),
+                (Item::Splice(_), Some(Binding::Sublist { list, from, to })) => arguments.extend([list, from, to]),
                 (Item::Splice(spliced), _) => {
                     let list = self.term(spliced);
                     arguments.extend([list, self.values.small(0), self.values.add(Value::Length(list))]);
                 }
             }
         }
-        let is_stretch = items.iter().map(|item| matches!(item, Item::Splice(_))).collect();
-        let list = self.operate(Operation::Concat { cons, origin: Origin::NONE, is_stretch }, arguments);
+        let is_sublist = items.iter().map(|item| matches!(item, Item::Splice(_))).collect();
+        let list = self.operate(Operation::Concat { cons, origin: Origin::NONE, is_sublist }, arguments);
         self.origins.entry(list).or_insert(origin);
         self.normalized(cons, list)
     }

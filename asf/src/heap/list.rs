@@ -50,16 +50,16 @@ const PATIENCE: usize = 6;
 #[derive(Clone, Copy)]
 pub(crate) enum Segment<'a> {
     Element(Term<'a>),
-    Stretch { list: Term<'a>, from: usize, to: usize },
+    Sublist { list: Term<'a>, from: usize, to: usize },
 }
 
 impl<'a> Segment<'a> {
     pub fn all_of(list: Term<'a>) -> Segment<'a> {
-        Segment::Stretch { list, from: 0, to: list.length() }
+        Segment::Sublist { list, from: 0, to: list.length() }
     }
 
     fn length(&self) -> usize {
-        if let Segment::Stretch { from, to, .. } = self { to - from } else { 1 }
+        if let Segment::Sublist { from, to, .. } = self { to - from } else { 1 }
     }
 }
 
@@ -207,15 +207,22 @@ impl Heap {
     }
 
     /// `None` if that takes looking through more than `patience` joins.
-    fn sublist<'a>(&'a self, list: Term<'a>, range: Range<usize>, origin: Origin, patience: usize) -> Option<Term<'a>> {
+    fn shallow_sublist<'a>(
+        &'a self,
+        list: Term<'a>,
+        range: Range<usize>,
+        origin: Origin,
+        patience: usize,
+    ) -> Option<Term<'a>> {
         let (left, right) = match list.form() {
             _ if range.len() == list.length() => return Some(list),
             Form::Flat(_) => return Some(self.slice(list, range, origin)),
             Form::Join(left, right) => (left, right),
         };
         let (middle, patience) = (left.length(), patience.checked_sub(1)?);
-        let of_left = || self.sublist(left, range.start..range.end.min(middle), origin, patience);
-        let of_right = || self.sublist(right, range.start.saturating_sub(middle)..range.end - middle, origin, patience);
+        let of_left = || self.shallow_sublist(left, range.start..range.end.min(middle), origin, patience);
+        let of_right =
+            || self.shallow_sublist(right, range.start.saturating_sub(middle)..range.end - middle, origin, patience);
         match (range.start < middle, range.end > middle) {
             (true, true) => Some(self.join(self.constructor(list), origin, of_left()?, of_right()?)),
             (true, false) => of_left(),
@@ -225,9 +232,9 @@ impl Heap {
 
     /// The elements of `list` in `range`.
     #[inline]
-    pub fn stretch<'a>(&'a self, list: Term<'a>, range: Range<usize>) -> Result<Term<'a>, OutOfMemory> {
+    pub fn sublist<'a>(&'a self, list: Term<'a>, range: Range<usize>) -> Result<Term<'a>, OutOfMemory> {
         let origin = list.origin().rebuilt();
-        let quick = self.sublist(list, range.clone(), origin, PATIENCE);
+        let quick = self.shallow_sublist(list, range.clone(), origin, PATIENCE);
         quick.or_else(|| self.flatten(list).then(|| self.slice(list, range, origin))).ok_or(OutOfMemory)
     }
 
@@ -259,13 +266,13 @@ impl Heap {
     pub fn concat<'a>(&'a self, cons: ConsId, origin: Origin, parts: &[Segment<'a>]) -> Result<Term<'a>, OutOfMemory> {
         let total: usize = parts.iter().map(Segment::length).sum();
         let longest = if total > SHORT { parts.iter().enumerate().max_by_key(|(_, part)| part.length()) } else { None };
-        let Some((index, &Segment::Stretch { list, from, to })) = longest else {
+        let Some((index, &Segment::Sublist { list, from, to })) = longest else {
             return self.copy(cons, origin, parts, (0, 0));
         };
         if total > self.memory_limit / WORD {
             return Err(OutOfMemory);
         }
-        let (before, core, after) = (&parts[..index], self.stretch(list, from..to)?, &parts[index + 1..]);
+        let (before, core, after) = (&parts[..index], self.sublist(list, from..to)?, &parts[index + 1..]);
         if let Some(flat) = self.extend(origin, before, core, after)? {
             return Ok(flat);
         }
@@ -381,7 +388,7 @@ impl Heap {
         for part in parts {
             match *part {
                 Segment::Element(element) => put(&[element]),
-                Segment::Stretch { list, from, to } => match list.form() {
+                Segment::Sublist { list, from, to } => match list.form() {
                     Form::Flat(elements) => put(&elements[from..to]),
                     Form::Join(..) => list.chunks(from..to).for_each(&mut put),
                 },

@@ -20,8 +20,8 @@ impl Machine {
         let heap = &self.runtime.heap;
         let argument = |index: usize| heap.root(base + index);
         let result = match operation {
-            Operation::Stretch => heap.stretch(argument(0), argument(1).index()..argument(2).index())?,
-            Operation::Concat { cons, origin, is_stretch } => concat(&self.runtime, *cons, *origin, is_stretch, base)?,
+            Operation::Sublist => heap.sublist(argument(0), argument(1).index()..argument(2).index())?,
+            Operation::Concat { cons, origin, is_sublist } => concat(&self.runtime, *cons, *origin, is_sublist, base)?,
             Operation::Remember(global) => {
                 heap.set_global(*global, argument(0));
                 argument(0)
@@ -128,17 +128,17 @@ fn concat<'a>(
     runtime: &'a Runtime,
     cons: ConsId,
     origin: Origin,
-    is_stretch: &[bool],
+    is_sublist: &[bool],
     base: usize,
 ) -> Fallible<Term<'a>> {
     let heap = &runtime.heap;
     let mut segments: SmallVec<[Segment; 6]> = SmallVec::new();
     let mut at = base;
-    for &is_stretch in is_stretch {
+    for &is_sublist in is_sublist {
         let term = heap.root(at);
         debug_assert!(runtime.is_part_of(cons, term));
-        if is_stretch {
-            segments.push(Segment::Stretch {
+        if is_sublist {
+            segments.push(Segment::Sublist {
                 list: term,
                 from: heap.root(at + 1).index(),
                 to: heap.root(at + 2).index(),

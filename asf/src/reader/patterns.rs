@@ -12,7 +12,7 @@ use super::bindings::{self, UnresolvedRelation};
 use super::choice::{Chooser, Content};
 use super::syntax::{EquationSyntax, Form};
 use super::templates;
-use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, Spelt, Template, Variable, VariableId};
+use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, SourceInfo, Template, Variable, VariableId};
 
 /// Patterns are compared, copied and dropped recursively.
 const MAX_DEPTH: usize = 2000;
@@ -111,7 +111,7 @@ impl<'a> Converter<'a, '_> {
             purpose: entry.purpose,
             text,
             range: entry.tag.range(),
-            written: Spelt { extent: entry.extent.clone(), left_range, condition_ranges, variables }.into(),
+            written: SourceInfo { extent: entry.extent.clone(), left_range, condition_ranges, variables }.into(),
             conditions,
             claim,
         })
@@ -164,7 +164,7 @@ impl<'a> Converter<'a, '_> {
         for content in self.chooser.content(node)? {
             pieces.push(match content {
                 Content::Text(text) => Piece::Text(text),
-                Content::Part(part) => Piece::Part(self.pattern(part)?),
+                Content::Part(part) => Piece::Nested(self.pattern(part)?),
             });
         }
         if !self.chooser.is_possible(node) {

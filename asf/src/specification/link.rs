@@ -93,7 +93,7 @@ impl Numbering {
             }
             Pattern::Token { sort: own, pieces } => {
                 let link = |piece: &Piece| {
-                    if let Piece::Part(part) = piece { Piece::Part(self.term(part)) } else { piece.clone() }
+                    if let Piece::Nested(part) = piece { Piece::Nested(self.term(part)) } else { piece.clone() }
                 };
                 Pattern::Token { sort: sort(own), pieces: pieces.iter().map(link).collect() }
             }

@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use algebra::{Algebra, ConsId, Shape};
 pub(crate) use builtin::Builtin;
 
-use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, Spelt, Template};
+use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, SourceInfo, Template};
 use crate::traversal::{self, Strategy};
 use link::Numbering;
 
@@ -47,7 +47,7 @@ pub(crate) struct Rule {
     pub is_of_top_module: bool,
     pub conditions: Vec<Relation>,
     pub claim: Relation,
-    pub written: Arc<Spelt>,
+    pub written: Arc<SourceInfo>,
 }
 
 impl Rule {
@@ -291,7 +291,7 @@ impl Specification {
     }
 
     /// Whether evaluating `term` may have an effect.
-    pub(crate) fn acts(&self, term: &Pattern) -> bool {
+    pub(crate) fn may_have_effect(&self, term: &Pattern) -> bool {
         term.descendants().filter_map(|part| self.constructor(part)).any(|cons| self.has_effect(cons))
     }
 

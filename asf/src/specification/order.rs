@@ -52,9 +52,9 @@ fn by_piece(one: &Piece, other: &Piece) -> Option<Ordering> {
         (Piece::Text(one), Piece::Text(other)) => {
             (one.starts_with(other.as_str()) || other.starts_with(one.as_str())).then(|| other.len().cmp(&one.len()))
         }
-        (Piece::Text(_), Piece::Part(_)) => Some(Ordering::Less),
-        (Piece::Part(_), Piece::Text(_)) => Some(Ordering::Greater),
-        (Piece::Part(one), Piece::Part(other)) => specificity(one, other),
+        (Piece::Text(_), Piece::Nested(_)) => Some(Ordering::Less),
+        (Piece::Nested(_), Piece::Text(_)) => Some(Ordering::Greater),
+        (Piece::Nested(one), Piece::Nested(other)) => specificity(one, other),
     }
 }
 

@@ -17,7 +17,7 @@ const MOST_PARTS: usize = 6;
 
 enum SegmentValues {
     Element(Value),
-    Stretch { first: Value, bytes: Value },
+    Sublist { first: Value, bytes: Value },
 }
 
 impl Translator<'_, '_> {
@@ -70,25 +70,25 @@ impl Translator<'_, '_> {
         let slow =
             |translator: &mut Self| translator.aside(|translator, top| translator.operate(operation, arguments, top));
         match (operation, arguments) {
-            (Operation::Stretch, &[list, from, to]) => {
+            (Operation::Sublist, &[list, from, to]) => {
                 Some(self.either(|translator, rare| translator.slice(list, from, to, rare), slow))
             }
-            (Operation::Concat { cons, origin, is_stretch }, _) if is_stretch.len() <= MOST_PARTS => {
+            (Operation::Concat { cons, origin, is_sublist }, _) if is_sublist.len() <= MOST_PARTS => {
                 let header = Header::packed_list(*cons, *origin);
-                Some(self.either(|translator, rare| translator.short_list(header, is_stretch, arguments, rare), slow))
+                Some(self.either(|translator, rare| translator.short_list(header, is_sublist, arguments, rare), slow))
             }
             _ => None,
         }
     }
 
-    fn short_list(&mut self, header: Header, is_stretch: &[bool], mut arguments: &[Value], rare: Block) -> Value {
+    fn short_list(&mut self, header: Header, is_sublist: &[bool], mut arguments: &[Value], rare: Block) -> Value {
         let is_time = self.is_time_to_collect();
         self.leave_if(is_time, rare);
-        let mut size = self.word(8 * is_stretch.iter().filter(|&&is_stretch| !is_stretch).count() as u64);
+        let mut size = self.word(8 * is_sublist.iter().filter(|&&is_sublist| !is_sublist).count() as u64);
         let mut parts = Vec::new();
-        for &is_stretch in is_stretch {
+        for &is_sublist in is_sublist {
             let own;
-            (own, arguments) = arguments.split_at(if is_stretch { 3 } else { 1 });
+            (own, arguments) = arguments.split_at(if is_sublist { 3 } else { 1 });
             let &[list, from, to] = own else {
                 parts.push(SegmentValues::Element(own[0]));
                 continue;
@@ -96,7 +96,7 @@ impl Translator<'_, '_> {
             let ((base, offset), difference) = (self.locate(list, from, rare), self.builder.ins().isub(to, from));
             let (first, bytes) = (self.builder.ins().iadd(base, offset), self.builder.ins().ishl_imm_s(difference, 2));
             size = self.builder.ins().iadd(size, bytes);
-            parts.push(SegmentValues::Stretch { first, bytes });
+            parts.push(SegmentValues::Sublist { first, bytes });
         }
         let is_long = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, size, 8 * SHORT as i64);
         self.leave_if(is_long, rare);
@@ -119,7 +119,7 @@ impl Translator<'_, '_> {
                 self.store(slot, 0, element);
                 return self.builder.ins().iadd_imm_s(slot, 8);
             }
-            SegmentValues::Stretch { first, bytes } => (first, bytes),
+            SegmentValues::Sublist { first, bytes } => (first, bytes),
         };
         let (round, done) = (self.builder.create_block(), self.builder.create_block());
         let left = self.builder.append_block_param(round, I64);
