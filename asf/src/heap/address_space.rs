@@ -3,7 +3,8 @@
 //! An engine reserves address space for its memory limit several times over, and only touches what it needs. That is free
 //! unless the address space itself is limited. Then the memory limit is lowered until all reservations fit.
 
-/// The nursery, the old generation and its copy, the roots, the constants, the stack, their slack, and a parser's forest.
+/// How many times its memory limit an engine reserves: for the nursery, the old generation and its copy, the roots, the
+/// constants, the stack, their slack, and a parser's forest.
 const RESERVATIONS: usize = 8;
 /// What a thread reserves whatever the limit: the spare end of its stack, and an arena of the allocator.
 const FIXED_PER_ENGINE: usize = 192 << 20;

@@ -1,7 +1,8 @@
-//! Cells, the one thing in the heap that changes.
+//! Mutable cells: the only terms whose meaning can change.
 //!
-//! A cell is a number token with one more word, its content. Equality, hashes and the printer see only the number, so a
-//! cell is equal to itself alone and a cycle through cells harms nobody.
+//! A mutable cell is a number token with one more word, its content. Equality, hashes and the printer see only the
+//! number, which is unique. So a mutable cell equals only itself, and none of them loops on a cycle through mutable
+//! cells.
 
 use super::term::layout::CELL;
 use super::{Header, Heap, Origin, Term, WORD};
@@ -33,7 +34,7 @@ impl Heap {
     pub fn replace_content<'a>(&'a self, cell: Term<'a>, content: Term<'a>) -> Option<Term<'a>> {
         let old = self.content(cell)?;
         let is_young = |term: Term| term.small().is_none() && self.nursery.holds(term.0 as usize, term.0 as usize);
-        // An old cell with a young content has been remembered already.
+        // The write barrier. If the old content was young too, the slot is in the remembered set already.
         if is_young(content) && !is_young(cell) && !is_young(old) {
             self.remembered.borrow_mut().push(cell.slot(CONTENT) as usize);
         }

@@ -1,4 +1,7 @@
-//! Equality, order and hashes of terms. All ignore origins, and none recurses.
+//! Equality, order and hashes of terms.
+//!
+//! Terms are not hash-consed, so equal terms can be different cells and have to be walked. Each walk keeps its own
+//! stack, since terms can be very deep, and ignores origins.
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -9,7 +12,8 @@ use smallvec::SmallVec;
 use super::{Heap, Term, View};
 use crate::specification::ConsId;
 
-/// After this many cells a comparison starts to remember pairs, since shared subterms can make a term very large.
+/// With shared subterms, a walk can be exponentially longer than the term has cells. After this many cells, a
+/// comparison starts to remember the pairs that it has seen, and skips them.
 const CELLS_BEFORE_REMEMBERING: usize = 1 << 22;
 /// A hash looks at no more than this many cells, for the same reason.
 const CELLS_HASHED: usize = 1 << 14;
@@ -60,6 +64,7 @@ impl Heap {
         Ordering::Equal
     }
 
+    /// A hash that is the same for equal terms.
     pub fn hash<'a>(&self, terms: impl Iterator<Item = Term<'a>>, of_constructor: impl Fn(ConsId) -> u64) -> u64 {
         let mut hasher = FxHasher::default();
         let mut to_do: SmallVec<[Term; 8]> = terms.collect();
@@ -70,7 +75,11 @@ impl Heap {
                 View::Node(children) => to_do.extend_from_slice(children),
                 View::Text(text) => text.hash(&mut hasher),
                 View::Small(value) => hasher.write_u64(value),
-                View::Number(digits) => digits.iter().for_each(|&digit| hasher.write_u64(digit)),
+                View::Number(digits) => {
+                    for &digit in digits {
+                        hasher.write_u64(digit);
+                    }
+                }
                 View::List => {
                     hasher.write_usize(term.length());
                     to_do.extend(term.elements().take(CELLS_HASHED.saturating_sub(to_do.len())));
@@ -81,7 +90,7 @@ impl Heap {
     }
 }
 
-/// Numbers come before the tokens of their sort that are not in their shortest form.
+/// Numbers compare by value, and come before texts, such as `007`, of the same sort.
 fn compare_tokens(one: View, other: View) -> Ordering {
     let by_value =
         |one: &[u64], other: &[u64]| one.len().cmp(&other.len()).then_with(|| one.iter().rev().cmp(other.iter().rev()));

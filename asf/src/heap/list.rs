@@ -1,9 +1,22 @@
-//! Lists that are cheap at both ends.
+//! Immutable lists that are cheap to split, and to extend at both ends.
 //!
-//! A *flat* list is a stretch of some cell's slots, so splitting it copies nothing. If that cell is a buffer and the
-//! stretch is at the edge of what has been written there, adding elements writes them into the spare slots next to it,
-//! which no other list can see. Where that cannot be done and a copy would be costly, the result is a *join* of two
-//! lists. A join that is read far from its ends is made flat, in place.
+//! Equations take lists apart with `[N, X]` and build them with `[X, N]`. If either copied `X`, a loop over a list
+//! would take quadratic time. So a list cell is one of three varieties:
+//!
+//! | Variety | Words after the header | |
+//! |---|---|---|
+//! | Packed | length, itself, offset, elements… | Holds its own elements |
+//! | Slice | length, base, offset | Shares some of the elements of a packed list or a buffer |
+//! | Join | length, 0, left, right | Two lists, one after the other |
+//!
+//! The first two are *flat*, and splitting one copies nothing. A *buffer* is no term: it has spare slots on both sides
+//! of those that have been written. A slice that ends at the last written slot is extended by writing the next ones,
+//! which no other list can see. A written slot never changes, so older slices stay as they were. A full buffer is
+//! copied to a larger one, as for a growing vector.
+//!
+//! Where a list cannot be extended in place and a copy would be costly, the result is a join, as in a rope (Boehm,
+//! Atkinson and Plass, "Ropes: an Alternative to Strings", 1995). Joins are never balanced. One that is read through
+//! too many levels is turned into a slice, in place.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -27,7 +40,7 @@ pub(crate) mod layout {
     pub const SLICE: u64 = super::LIST;
     /// Its own base, with no slot to spare.
     pub const PACKED: u64 = super::LIST | 1 << super::SIZE_SHIFT;
-    /// Lists up to this long are copied without a thought.
+    /// Lists up to this long are always copied, which is cheaper than sharing their elements.
     pub const SHORT: usize = 24;
 }
 use layout::*;
@@ -36,17 +49,19 @@ const JOIN: u64 = LIST | 2 << SIZE_SHIFT;
 const LEFT: usize = 3;
 const RIGHT: usize = 4;
 
-/// Not a term. Its slots from `LOW` up to `HIGH` have been written.
+/// Its words are its capacity, `LOW`, `HIGH` and the slots, of which those in `LOW..HIGH` have been written.
 const BUFFER: u64 = LIST | 3 << SIZE_SHIFT;
-/// A full buffer whose elements have moved on to a larger one, which is only worth it once.
+/// A buffer that has been copied to a larger one. It is not copied again, since extending one old list many times would
+/// otherwise copy it each time.
 const OUTGROWN: u64 = LIST | 4 << SIZE_SHIFT;
 const CAPACITY: usize = 1;
 const LOW: usize = 2;
 const HIGH: usize = 3;
 
 /// How many joins are looked through before the list is made flat.
-const PATIENCE: usize = 6;
+const MOST_JOIN_DEPTH: usize = 6;
 
+/// A part of a list that is to be built.
 #[derive(Clone, Copy)]
 pub(crate) enum Segment<'a> {
     Element(Term<'a>),
@@ -63,7 +78,7 @@ impl<'a> Segment<'a> {
     }
 }
 
-enum Form<'a> {
+enum Storage<'a> {
     Flat(&'a [Term<'a>]),
     Join(Term<'a>, Term<'a>),
 }
@@ -105,27 +120,27 @@ impl<'a> Term<'a> {
     }
 
     #[inline]
-    fn form(self) -> Form<'a> {
+    fn storage(self) -> Storage<'a> {
         match self.list_word(BASE) {
-            0 => Form::Join(Term(self.list_word(LEFT), PhantomData), Term(self.list_word(RIGHT), PhantomData)),
+            0 => Storage::Join(Term(self.list_word(LEFT), PhantomData), Term(self.list_word(RIGHT), PhantomData)),
             base => {
                 let first = (base + self.list_word(OFFSET)) as *const Term;
                 // SAFETY: a flat list's slots have been written, and are never written again.
-                Form::Flat(unsafe { std::slice::from_raw_parts(first, self.length()) })
+                Storage::Flat(unsafe { std::slice::from_raw_parts(first, self.length()) })
             }
         }
     }
 
-    /// The elements in `range`, a flat stretch at a time.
+    /// The elements in `range`, as one slice for each flat list that they lie in.
     fn chunks(self, range: Range<usize>) -> impl Iterator<Item = &'a [Term<'a>]> {
         let mut to_do: SmallVec<[(Term, Range<usize>); 2]> = smallvec::smallvec![(self, range)];
         std::iter::from_fn(move || {
             loop {
                 let (list, range) = to_do.pop()?;
-                match list.form() {
+                match list.storage() {
                     _ if range.is_empty() => {}
-                    Form::Flat(elements) => return Some(&elements[range]),
-                    Form::Join(left, right) => {
+                    Storage::Flat(elements) => return Some(&elements[range]),
+                    Storage::Join(left, right) => {
                         let middle = left.length();
                         to_do.push((right, range.start.saturating_sub(middle)..range.end.saturating_sub(middle)));
                         to_do.push((left, range.start..range.end.min(middle)));
@@ -143,14 +158,15 @@ impl<'a> Term<'a> {
 impl Heap {
     #[inline]
     pub fn element<'a>(&'a self, list: Term<'a>, index: usize) -> Term<'a> {
-        let (mut part, mut at, mut depth) = (list, index, 0);
+        let (mut part, mut at) = (list, index);
+        let mut depth = 0;
         loop {
             depth += 1;
-            match part.form() {
-                Form::Flat(elements) => return elements[at],
-                Form::Join(..) if depth == PATIENCE && self.flatten(list) => (part, at) = (list, index),
-                Form::Join(left, _) if at < left.length() => part = left,
-                Form::Join(left, right) => (part, at) = (right, at - left.length()),
+            match part.storage() {
+                Storage::Flat(elements) => return elements[at],
+                Storage::Join(..) if depth == MOST_JOIN_DEPTH && self.flatten(list) => (part, at) = (list, index),
+                Storage::Join(left, _) if at < left.length() => part = left,
+                Storage::Join(left, right) => (part, at) = (right, at - left.length()),
             }
         }
     }
@@ -172,12 +188,14 @@ impl Heap {
         true
     }
 
+    /// The write barrier: notes a slot that has been written, if it is in an old cell.
     fn remember(&self, slot: *mut u64) {
         if !self.nursery.holds(slot as usize, slot as usize) {
             self.remembered.borrow_mut().push(slot as usize);
         }
     }
 
+    /// A slice or a join. `rest` are the words after its length.
     fn list_cell(&self, header: Header, length: usize, rest: &[u64]) -> Term<'_> {
         let cell = self.allocate(header, 1 + rest.len());
         // SAFETY: the cell has just been allocated with this many words.
@@ -192,10 +210,11 @@ impl Heap {
         self.list_cell(Header::new(JOIN, cons, origin), left.length() + right.length(), &[0, left.0, right.0])
     }
 
+    /// The same list with another origin.
     pub(super) fn relabel<'a>(&'a self, list: Term<'a>, origin: Origin) -> Term<'a> {
-        match list.form() {
-            Form::Flat(_) => self.slice(list, 0..list.length(), origin),
-            Form::Join(left, right) => self.join(self.constructor(list), origin, left, right),
+        match list.storage() {
+            Storage::Flat(_) => self.slice(list, 0..list.length(), origin),
+            Storage::Join(left, right) => self.join(self.constructor(list), origin, left, right),
         }
     }
 
@@ -206,23 +225,24 @@ impl Heap {
         self.list_cell(Header::new(SLICE, self.constructor(list), origin), range.len(), &rest)
     }
 
-    /// `None` if that takes looking through more than `patience` joins.
+    /// A sublist that shares its elements, or `None` if that takes looking through more than `most_depth` joins.
     fn shallow_sublist<'a>(
         &'a self,
         list: Term<'a>,
         range: Range<usize>,
         origin: Origin,
-        patience: usize,
+        most_depth: usize,
     ) -> Option<Term<'a>> {
-        let (left, right) = match list.form() {
+        let (left, right) = match list.storage() {
             _ if range.len() == list.length() => return Some(list),
-            Form::Flat(_) => return Some(self.slice(list, range, origin)),
-            Form::Join(left, right) => (left, right),
+            Storage::Flat(_) => return Some(self.slice(list, range, origin)),
+            Storage::Join(left, right) => (left, right),
         };
-        let (middle, patience) = (left.length(), patience.checked_sub(1)?);
-        let of_left = || self.shallow_sublist(left, range.start..range.end.min(middle), origin, patience);
+        let most_depth = most_depth.checked_sub(1)?;
+        let middle = left.length();
+        let of_left = || self.shallow_sublist(left, range.start..range.end.min(middle), origin, most_depth);
         let of_right =
-            || self.shallow_sublist(right, range.start.saturating_sub(middle)..range.end - middle, origin, patience);
+            || self.shallow_sublist(right, range.start.saturating_sub(middle)..range.end - middle, origin, most_depth);
         match (range.start < middle, range.end > middle) {
             (true, true) => Some(self.join(self.constructor(list), origin, of_left()?, of_right()?)),
             (true, false) => of_left(),
@@ -234,11 +254,13 @@ impl Heap {
     #[inline]
     pub fn sublist<'a>(&'a self, list: Term<'a>, range: Range<usize>) -> Result<Term<'a>, OutOfMemory> {
         let origin = list.origin().rebuilt();
-        let quick = self.shallow_sublist(list, range.clone(), origin, PATIENCE);
-        quick.or_else(|| self.flatten(list).then(|| self.slice(list, range, origin))).ok_or(OutOfMemory)
+        if let Some(sublist) = self.shallow_sublist(list, range.clone(), origin, MOST_JOIN_DEPTH) {
+            return Ok(sublist);
+        }
+        if self.flatten(list) { Ok(self.slice(list, range, origin)) } else { Err(OutOfMemory) }
     }
 
-    /// Like a node, it is small enough to need no more than a poll.
+    /// A packed list of at most [`SHORT`] elements. Like a node, it needs only a poll before it, and cannot fail.
     #[inline]
     pub fn short_list<'a>(
         &'a self,
@@ -262,61 +284,73 @@ impl Heap {
         cell
     }
 
-    /// The list of all `parts`.
-    pub fn concat<'a>(&'a self, cons: ConsId, origin: Origin, parts: &[Segment<'a>]) -> Result<Term<'a>, OutOfMemory> {
-        let total: usize = parts.iter().map(Segment::length).sum();
-        let longest = if total > SHORT { parts.iter().enumerate().max_by_key(|(_, part)| part.length()) } else { None };
+    /// The list of all `segments`. A short one is a copy. A long one shares its longest segment, and adds the others to
+    /// that: in place if possible, and else by joins.
+    pub fn concat<'a>(
+        &'a self,
+        cons: ConsId,
+        origin: Origin,
+        segments: &[Segment<'a>],
+    ) -> Result<Term<'a>, OutOfMemory> {
+        let total: usize = segments.iter().map(Segment::length).sum();
+        let longest =
+            if total > SHORT { segments.iter().enumerate().max_by_key(|(_, segment)| segment.length()) } else { None };
         let Some((index, &Segment::Sublist { list, from, to })) = longest else {
-            return self.copy(cons, origin, parts, (0, 0));
+            return self.copy(cons, origin, segments, (0, 0));
         };
         if total > self.memory_limit / WORD {
             return Err(OutOfMemory);
         }
-        let (before, core, after) = (&parts[..index], self.sublist(list, from..to)?, &parts[index + 1..]);
-        if let Some(flat) = self.extend(origin, before, core, after)? {
+        let (before, after) = (&segments[..index], &segments[index + 1..]);
+        let middle = self.sublist(list, from..to)?;
+        if let Some(flat) = self.extend_flat(origin, before, middle, after)? {
             return Ok(flat);
         }
-        let mut whole = core;
+        let mut whole = middle;
         if length_of(before) > 0 {
-            let inner = if let Form::Join(left, right) = whole.form() {
-                self.extend(origin, before, left, &[])?.zip(Some(right))
+            // Extending the near side of a join keeps repeated additions from making it deeper.
+            whole = if let Storage::Join(left, right) = whole.storage()
+                && let Some(left) = self.extend_flat(origin, before, left, &[])?
+            {
+                self.join(cons, origin, left, right)
             } else {
-                None
+                self.join(cons, origin, self.concat(cons, origin, before)?, whole)
             };
-            let (left, right) = inner.map_or_else(|| Ok((self.concat(cons, origin, before)?, whole)), Ok)?;
-            whole = self.join(cons, origin, left, right);
         }
         if length_of(after) > 0 {
-            let inner = if let Form::Join(left, right) = whole.form() {
-                Some(left).zip(self.extend(origin, &[], right, after)?)
+            whole = if let Storage::Join(left, right) = whole.storage()
+                && let Some(right) = self.extend_flat(origin, &[], right, after)?
+            {
+                self.join(cons, origin, left, right)
             } else {
-                None
+                self.join(cons, origin, whole, self.concat(cons, origin, after)?)
             };
-            let (left, right) = inner.map_or_else(|| Ok((whole, self.concat(cons, origin, after)?)), Ok)?;
-            whole = self.join(cons, origin, left, right);
         }
         Ok(whole)
     }
 
-    /// A flat list of `core` between the other parts, if making one costs no more than these are worth.
-    fn extend<'a>(
+    /// `middle` between the other segments, as a flat list. They are written into its buffer if they can be. Otherwise
+    /// all is copied, provided that `middle` is not much longer than what is added, or has just filled its buffer.
+    /// `None` if neither holds.
+    fn extend_flat<'a>(
         &'a self,
         origin: Origin,
         before: &[Segment<'a>],
-        core: Term<'a>,
+        middle: Term<'a>,
         after: &[Segment<'a>],
     ) -> Result<Option<Term<'a>>, OutOfMemory> {
-        let (cons, front, back) = (self.constructor(core), length_of(before), length_of(after));
-        let total = front + core.length() + back;
-        if total == core.length() {
-            return Ok(Some(core));
+        let cons = self.constructor(middle);
+        let (front, back) = (length_of(before), length_of(after));
+        let total = front + middle.length() + back;
+        if total == middle.length() {
+            return Ok(Some(middle));
         }
-        let mut is_worth_a_copy = core.length() <= SHORT + 2 * (front + back);
-        let buffer = Term(core.list_word(BASE), PhantomData);
+        let mut is_worth_a_copy = middle.length() <= SHORT + 2 * (front + back);
+        let buffer = Term(middle.list_word(BASE), PhantomData);
         if buffer.0 != 0 && buffer.header().is_some_and(|header| header.shape() == BUFFER) {
-            let start = core.list_word(OFFSET) as usize / WORD - SLOTS;
+            let start = middle.list_word(OFFSET) as usize / WORD - SLOTS;
             let [capacity, low, high] = [CAPACITY, LOW, HIGH].map(|index| buffer.list_word(index) as usize);
-            let is_at_edges = (front == 0 || start == low) && (back == 0 || start + core.length() == high);
+            let is_at_edges = (front == 0 || start == low) && (back == 0 || start + middle.length() == high);
             if is_at_edges && front <= low && back <= capacity - high {
                 // SAFETY: these slots are in the buffer, and outside all that has been written and can be seen.
                 unsafe {
@@ -325,7 +359,11 @@ impl Heap {
                     buffer.slot(LOW).write((low - front) as u64);
                     buffer.slot(HIGH).write((high + back) as u64);
                 }
-                (low - front..low).chain(high..high + back).for_each(|slot| self.remember(buffer.slot(SLOTS + slot)));
+                for written in [low - front..low, high..high + back] {
+                    for slot in written {
+                        self.remember(buffer.slot(SLOTS + slot));
+                    }
+                }
                 let rest = [buffer.0, ((SLOTS + start - front) * WORD) as u64];
                 return Ok(Some(self.list_cell(Header::new(SLICE, cons, origin), total, &rest)));
             } else if is_at_edges {
@@ -334,17 +372,12 @@ impl Heap {
                 is_worth_a_copy = true;
             }
         }
-        let room = |added: usize| {
-            if total <= SHORT {
-                0
-            } else if added > 0 {
-                total
-            } else {
-                total / 4
-            }
-        };
-        let parts = [before, &[Segment::all_of(core)], after].concat();
-        is_worth_a_copy.then(|| self.copy(cons, origin, &parts, (room(front), room(back)))).transpose()
+        if !is_worth_a_copy {
+            return Ok(None);
+        }
+        let segments = [before, &[Segment::all_of(middle)], after].concat();
+        let spare = (spare_slots(total, front), spare_slots(total, back));
+        self.copy(cons, origin, &segments, spare).map(Some)
     }
 
     /// A new flat list, with this many spare slots before and after it.
@@ -352,10 +385,10 @@ impl Heap {
         &'a self,
         cons: ConsId,
         origin: Origin,
-        parts: &[Segment<'a>],
+        segments: &[Segment<'a>],
         spare: (usize, usize),
     ) -> Result<Term<'a>, OutOfMemory> {
-        let length = length_of(parts);
+        let length = length_of(segments);
         let capacity = spare.0 + length + spare.1;
         self.afford(capacity * WORD)?;
         let is_packed = capacity == length;
@@ -367,15 +400,15 @@ impl Heap {
         // SAFETY: the cell has just been allocated with these three words and `capacity` slots.
         unsafe {
             cell.slot(1).cast::<[u64; 3]>().write(head);
-            self.write(cell.slot(SLOTS + spare.0), parts);
+            self.write(cell.slot(SLOTS + spare.0), segments);
         }
         Ok(if is_packed { cell } else { self.list_cell(Header::new(SLICE, cons, origin), length, &[cell.0, offset]) })
     }
 
     /// # Safety
-    /// `slot` must start enough unused slots for all elements of `parts`.
+    /// `slot` must start enough unused slots for all elements of `segments`.
     #[inline]
-    unsafe fn write(&self, mut slot: *mut u64, parts: &[Segment]) {
+    unsafe fn write(&self, mut slot: *mut u64, segments: &[Segment]) {
         let mut put = |elements: &[Term]| {
             for element in elements {
                 // SAFETY: as required of the caller.
@@ -385,18 +418,79 @@ impl Heap {
                 }
             }
         };
-        for part in parts {
-            match *part {
+        for segment in segments {
+            match *segment {
                 Segment::Element(element) => put(&[element]),
-                Segment::Sublist { list, from, to } => match list.form() {
-                    Form::Flat(elements) => put(&elements[from..to]),
-                    Form::Join(..) => list.chunks(from..to).for_each(&mut put),
+                Segment::Sublist { list, from, to } => match list.storage() {
+                    Storage::Flat(elements) => put(&elements[from..to]),
+                    Storage::Join(..) => {
+                        for chunk in list.chunks(from..to) {
+                            put(chunk);
+                        }
+                    }
                 },
             }
         }
     }
 }
 
-fn length_of(parts: &[Segment]) -> usize {
-    parts.iter().map(Segment::length).sum()
+fn length_of(segments: &[Segment]) -> usize {
+    segments.iter().map(Segment::length).sum()
+}
+
+/// How many slots to leave free at one end of a list of `length`, to which `added` elements have just been added. An end
+/// that has grown is likely to grow again.
+fn spare_slots(length: usize, added: usize) -> usize {
+    if length <= SHORT {
+        0
+    } else if added > 0 {
+        length
+    } else {
+        length / 4
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CONS: ConsId = ConsId(1);
+
+    fn numbers(heap: &Heap, range: Range<i64>) -> Term<'_> {
+        let segments: Vec<Segment> = range.map(|number| Segment::Element(Term::of_small(number))).collect();
+        heap.concat(CONS, Origin::NONE, &segments).unwrap()
+    }
+
+    fn append<'a>(heap: &'a Heap, list: Term<'a>, number: i64) -> Term<'a> {
+        heap.concat(CONS, Origin::NONE, &[Segment::all_of(list), Segment::Element(Term::of_small(number))]).unwrap()
+    }
+
+    fn values(list: Term) -> Vec<i64> {
+        list.elements().map(|element| element.small().unwrap()).collect()
+    }
+
+    #[test]
+    fn a_sublist_shares_its_elements() {
+        let heap = Heap::new(64 << 20, None).unwrap();
+        let list = numbers(&heap, 0..100);
+        let sublist = heap.sublist(list, 10..13).unwrap();
+        assert_eq!(values(sublist), [10, 11, 12]);
+        assert_eq!(sublist.list_word(BASE), list.bits());
+    }
+
+    #[test]
+    fn the_first_extension_of_a_list_is_in_place_and_the_second_a_join() {
+        let heap = Heap::new(64 << 20, None).unwrap();
+        // This outgrows a packed list, and so gets a buffer.
+        let mut list = append(&heap, numbers(&heap, 0..24), 24);
+        for number in 25..40 {
+            list = append(&heap, list, number);
+        }
+        let (first, second) = (append(&heap, list, 100), append(&heap, list, 200));
+        assert_eq!(first.list_word(BASE), list.list_word(BASE));
+        assert!(matches!(second.storage(), Storage::Join(..)));
+        assert_eq!(values(list), Vec::from_iter(0..40));
+        assert_eq!(values(first)[39..], [39, 100]);
+        assert_eq!(values(second)[39..], [39, 200]);
+    }
 }

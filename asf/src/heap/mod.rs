@@ -1,8 +1,22 @@
 //! The term heap: bump allocation, a stack of roots, and a generational copying collector.
 //!
-//! A [`Term`] borrows the heap and collecting needs it exclusively, so no term outlives a move of its cell. What has
-//! to survive is kept among the roots, by index. Allocation never collects: it runs past a soft limit into reserved
-//! address space, and the machine collects at its next poll.
+//! The collector moves terms, so a pointer that is held across a collection would dangle. Rust's borrowing rules that
+//! out: a [`Term`] borrows the heap, and [`Heap::collect`] needs it exclusively. What has to survive is kept among the
+//! roots, and referred to by index.
+//!
+//! Allocation never collects, so code that builds a term need not save the parts that it holds. It runs past the
+//! nursery's limit into reserved address space, and the machine collects at its next *poll*. An allocation whose size
+//! the input decides asks [`Heap::afford`] first.
+//!
+//! | Region | Holds |
+//! |---|---|
+//! | Nursery | Everything allocated since the last collection |
+//! | Old generation | What has survived a collection |
+//! | Statics | The childless constants of programs, which never move |
+//! | Roots | The stack of arguments and registers: see [`roots`] |
+//! | Globals | The values of closed terms |
+//!
+//! Every slot of an old cell that points into the nursery is in the remembered set.
 #![allow(unsafe_code, reason = "terms are tagged words that point into memory that the collector moves")]
 
 mod address_space;
@@ -11,6 +25,7 @@ mod collector;
 mod compare;
 mod list;
 mod region;
+mod roots;
 mod term;
 
 use std::cell::{Cell, RefCell};
@@ -25,8 +40,9 @@ use crate::specification::ConsId;
 use region::Region;
 
 const WORD: usize = 8;
-/// The least and the most that is reserved past the memory limit, for what code allocates or pushes between two polls.
-const SLACK: (usize, usize) = (8 << 20, 64 << 20);
+/// Bounds on the slack: the address space past the memory limit, for what code allocates or pushes between two polls.
+const LEAST_SLACK: usize = 8 << 20;
+const MOST_SLACK: usize = 64 << 20;
 const MOST_STATIC_BYTES: usize = 256 << 20;
 const SMALLEST_NURSERY: usize = 4 << 20;
 
@@ -48,10 +64,11 @@ pub(crate) struct Registers {
     /// Steps, and rounds of list matching, until the limits are looked at again.
     pub steps_left: Cell<u64>,
     pub rounds_left: Cell<u64>,
-    /// The function that a call without native code is for.
+    /// The routine that native code is calling, for the stub that interprets it.
     pub callee: Cell<usize>,
-    /// One more than the rule that was running when the machine stopped; else 0.
+    /// One more than the number of the rule that was running when the machine stopped, or 0 if none was.
     pub blamed: Cell<u32>,
+    /// The address of the machine, while native code runs.
     pub machine: Cell<usize>,
 }
 
@@ -60,7 +77,7 @@ pub(crate) struct Heap {
     nursery: Region,
     old: Region,
     old_used: usize,
-    /// The size of the old generation at which the next collection takes in that too.
+    /// The size of the old generation above which the next collection is a major one.
     old_budget: usize,
     statics: Region,
     statics_next: Cell<usize>,
@@ -69,33 +86,34 @@ pub(crate) struct Heap {
     /// Roots at fixed addresses: the values of closed terms.
     globals: Region,
     global_count: Cell<usize>,
-    /// Roots that never change, of which the first `old_pins` are no longer in the nursery.
+    /// Roots that stay until the heap is cleared. The first `old_pins` point outside the nursery, so a minor collection
+    /// skips them.
     pins: RefCell<Vec<u64>>,
     old_pins: usize,
-    /// The slots of old lists and cells that have been written since the last collection.
+    /// The remembered set: the addresses of the slots of old lists and mutable cells that have been written since the
+    /// last collection.
     remembered: RefCell<Vec<usize>>,
     /// The constructor of the tokens that are kept as numbers.
     natural: Option<ConsId>,
     memory_limit: usize,
     slack: usize,
-    /// What the machine's stack and tables take of that.
+    /// The bytes of the machine's stack and tables, which also count towards the memory limit.
     pub outside: Cell<usize>,
 }
 
 impl Heap {
     pub fn new(memory_limit: usize, natural: Option<ConsId>) -> std::io::Result<Heap> {
         let memory_limit = fit_into_address_space(memory_limit, 1);
-        let slack = (memory_limit / 4).clamp(SLACK.0, SLACK.1);
+        let slack = (memory_limit / 4).clamp(LEAST_SLACK, MOST_SLACK);
         let reserve = || Region::reserve(memory_limit.saturating_add(slack), 2 * slack);
         let (nursery, old, roots) = (reserve()?, reserve()?, reserve()?);
-        let (statics, globals) =
-            (Region::reserve(memory_limit.min(MOST_STATIC_BYTES), slack)?, Region::reserve(slack, slack)?);
+        let statics = Region::reserve(memory_limit.min(MOST_STATIC_BYTES), slack)?;
+        let globals = Region::reserve(slack, slack)?;
+        // The system may have granted less than was asked for.
+        let smallest_region = nursery.size().min(old.size()).min(roots.size());
         let heap = Heap {
             registers: Box::default(),
-            memory_limit: [&nursery, &old, &roots]
-                .iter()
-                .map(|region| region.size() - slack)
-                .fold(memory_limit, usize::min),
+            memory_limit: memory_limit.min(smallest_region - slack),
             slack,
             statics_next: Cell::new(statics.start()),
             roots_top: Cell::new(roots.start()),
@@ -124,22 +142,28 @@ impl Heap {
     /// Forgets every term but the static ones.
     pub fn clear(&mut self) {
         self.truncate(0);
-        (0..self.global_count.get()).for_each(|index| self.set_global(index, Term::absent()));
+        for index in 0..self.global_count.get() {
+            self.set_global(index, Term::absent());
+        }
         self.pins.get_mut().clear();
         self.remembered.get_mut().clear();
-        (self.old_pins, self.old_used, self.old_budget) = (0, 0, 0);
+        self.old_pins = 0;
+        self.old_used = 0;
+        self.old_budget = 0;
         self.outside.set(0);
         self.empty_nursery();
     }
 
-    /// Scanning the roots is paid for by a nursery that is large in proportion.
+    /// Every collection scans all roots. So the nursery grows with the stack of roots, which keeps a deep recursion
+    /// from taking quadratic time.
     fn empty_nursery(&self) {
         let size = SMALLEST_NURSERY.max(self.depth() * WORD).min(self.memory_limit / 8);
         self.registers.next.set(self.nursery.start());
         self.registers.limit.set(self.nursery.start() + size);
     }
 
-    /// Puts off the next collection, which would only copy what comes: `likely` bytes, and at most `bytes`.
+    /// Announces the allocation of about `likely` and at most `bytes` bytes that will all stay alive, as when a tree is
+    /// loaded. A collection would only copy them, so the next one is put off.
     pub fn expect_survivors(&self, likely: usize, bytes: usize) {
         if bytes > SMALLEST_NURSERY {
             self.nursery.expect_heavy_use();
@@ -149,7 +173,10 @@ impl Heap {
         }
     }
 
-    /// As `Tree::read_ahead` does, for a large term that has just been loaded. `done` is the address that the walk has reached.
+    /// Brings the nursery from the address `done` up to `term` into the processor's cache.
+    ///
+    /// A large term that has just been loaded has its children before it in memory, so a walk from its root jumps ahead
+    /// and then comes back. Reading that memory in order first lets the hardware prefetch it.
     #[inline]
     pub fn read_ahead(&self, done: &Cell<usize>, term: Term) {
         const MOST_BYTES: usize = 256 << 10;
@@ -167,16 +194,18 @@ impl Heap {
         self.registers.next.get() - self.nursery.start()
     }
 
+    /// The bytes that are in use now.
     pub fn resident(&self) -> usize {
         self.nursery_used() + self.old_used + (self.depth() + self.pins.borrow().len()) * WORD + self.outside.get()
     }
 
-    /// Counts the old generation twice, since collecting it takes a copy.
+    /// The bytes that count towards the memory limit. The old generation counts twice, since collecting it takes a
+    /// copy.
     fn used(&self) -> usize {
         self.resident() + self.old_used
     }
 
-    /// Must come before any allocation whose size the input decides.
+    /// Fails if `bytes` more would pass the memory limit. Must come before any allocation whose size the input decides.
     pub fn afford(&self, bytes: usize) -> Result<(), OutOfMemory> {
         let next = self.registers.next.get();
         let is_affordable = self.statics.holds(next, next)
@@ -231,107 +260,5 @@ impl Heap {
     #[inline]
     pub fn constant(&self, constant: Static) -> Term<'_> {
         Term(constant.0, PhantomData)
-    }
-
-    /// The number of roots on the stack.
-    #[inline]
-    pub fn depth(&self) -> usize {
-        (self.roots_top.get() - self.roots.start()) / WORD
-    }
-
-    #[inline]
-    pub fn push(&self, term: Term) {
-        let top = self.roots_top.get();
-        assert!(self.roots.holds(top, top + WORD), "the roots were not polled for");
-        // SAFETY: the slot lies in the region of the roots.
-        unsafe { (top as *mut u64).write(term.0) };
-        self.roots_top.set(top + WORD);
-    }
-
-    /// Pushes a copy of each of these roots.
-    #[inline]
-    pub fn push_roots(&self, indices: std::ops::Range<usize>) {
-        for index in indices {
-            self.push(self.root(index));
-        }
-    }
-
-    #[inline]
-    pub fn truncate(&self, depth: usize) {
-        self.roots_top.set(self.roots_top.get().min(self.root_address(depth)));
-    }
-
-    #[inline]
-    pub fn root(&self, index: usize) -> Term<'_> {
-        assert!(index < self.depth());
-        // SAFETY: every slot below the top holds a term that the collector has kept up to date.
-        Term(unsafe { (self.root_address(index) as *const u64).read() }, PhantomData)
-    }
-
-    #[inline]
-    pub fn set_root(&self, index: usize, term: Term) {
-        assert!(index < self.depth());
-        // SAFETY: the slot is below the top.
-        unsafe { (self.root_address(index) as *mut u64).write(term.0) };
-    }
-
-    /// The roots from `base` up.
-    #[inline]
-    pub fn roots_from(&self, base: usize) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
-        (base..self.depth()).map(|index| self.root(index))
-    }
-
-    /// Replaces the roots from `base` up by `term`.
-    #[inline]
-    pub fn leave(&self, base: usize, term: Term) {
-        self.truncate(base);
-        self.push(term);
-    }
-
-    #[inline]
-    pub fn root_address(&self, index: usize) -> usize {
-        self.roots.start() + index * WORD
-    }
-
-    /// # Safety
-    /// Every slot below `address` must hold a term of this heap.
-    #[inline]
-    pub unsafe fn set_roots_top(&self, address: usize) {
-        self.roots_top.set(address);
-    }
-
-    /// A new global, which starts absent.
-    pub fn add_global(&self) -> usize {
-        let index = self.global_count.get();
-        assert!((index + 1) * WORD <= self.globals.size());
-        self.global_count.set(index + 1);
-        self.set_global(index, Term::absent());
-        index
-    }
-
-    pub fn global_address(&self, index: usize) -> usize {
-        assert!(index < self.global_count.get());
-        self.globals.start() + index * WORD
-    }
-
-    pub fn global(&self, index: usize) -> Term<'_> {
-        // SAFETY: the address is that of a global, which always holds a term.
-        Term(unsafe { (self.global_address(index) as *const u64).read() }, PhantomData)
-    }
-
-    pub fn set_global(&self, index: usize, term: Term) {
-        // SAFETY: the address is that of a global.
-        unsafe { (self.global_address(index) as *mut u64).write(term.0) };
-    }
-
-    /// Keeps `term` until the heap is cleared.
-    pub fn pin(&self, term: Term) -> usize {
-        let mut pins = self.pins.borrow_mut();
-        pins.push(term.0);
-        pins.len() - 1
-    }
-
-    pub fn pinned(&self, index: usize) -> Term<'_> {
-        Term(self.pins.borrow()[index], PhantomData)
     }
 }

@@ -1,8 +1,10 @@
+//! Reserved address space, from which the heap allocates by moving a pointer.
+
 use std::sync::Arc;
 
 use memmap2::{MmapMut, MmapOptions};
 
-/// A stretch of address space. Memory is only taken for the pages that are touched.
+/// A range of address space. Memory is only taken for the pages that are touched.
 pub(super) struct Region {
     map: Arc<MmapMut>,
     start: usize,
@@ -24,7 +26,8 @@ impl Region {
         let _ = self.map.advise(memmap2::Advice::HugePage);
     }
 
-    /// Lets another core clear the pages that are about to be filled. It changes no contents, so it may come late or fail.
+    /// Has another thread fault in the pages that are about to be filled. That changes no contents, so it may come late
+    /// or fail.
     #[cfg(target_os = "linux")]
     pub fn prepare(&self, offset: usize, bytes: usize) {
         /// The kernel holds a lock on the address space for each request.
@@ -48,6 +51,7 @@ impl Region {
         self.map.len()
     }
 
+    /// Whether the addresses `from..to` lie in the region.
     #[inline]
     pub fn holds(&self, from: usize, to: usize) -> bool {
         self.start <= from && to <= self.start + self.size()

@@ -1,7 +1,16 @@
-//! A term is a word: an odd one is a small number, and an even one points at a cell.
+//! The representation of terms.
 //!
-//! A cell starts with a header of 32 bits of origin, 19 of constructor, 11 of size or variety and 2 of kind. A node's
-//! children follow. A token has its text, or its number in binary. For lists see [`super::list`].
+//! A term is a word. An odd word `2n + 1` is the small number `n`, and an even one points at a cell, which starts with
+//! a header:
+//!
+//! ```text
+//! 63        34   32  31          13  12              2  1    0
+//! [origin index|tag] [constructor ] [arity or variety] [ kind ]
+//! ```
+//!
+//! The low 13 bits together are the cell's *shape*. A node's children follow its header. A token has its text, or its
+//! number in binary. For lists see [`super::list`]. A small number has no room for an origin, so a number from a source
+//! has a cell, and is still equal to the small one.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
@@ -14,7 +23,8 @@ use crate::specification::{ConsId, MAX_ARITY, MAX_CONSTRUCTORS};
 /// The bits of a header, for native code.
 pub(crate) mod layout {
     pub const KIND_MASK: u64 = 3;
-    /// Kind 0 is a cell that has moved: its header is then its new address.
+    /// The kind of a cell that the collector has copied. Its whole header is the new address.
+    pub const FORWARDED: u64 = 0;
     pub const NODE: u64 = 1;
     pub const TOKEN: u64 = 2;
     pub const LIST: u64 = 3;
@@ -27,7 +37,7 @@ pub(crate) mod layout {
     pub const LONG_TEXT: u64 = TOKEN | 1 << SIZE_SHIFT;
     /// A number of bytes, and the 64-bit digits from the lowest up.
     pub const NUMBER: u64 = TOKEN | 2 << SIZE_SHIFT;
-    /// A number, and then a term that can be replaced.
+    /// A mutable cell: a number, and then a term that can be replaced.
     pub const CELL: u64 = TOKEN | 3 << SIZE_SHIFT;
     pub const ORIGIN_TAG_MASK: u64 = 3 << 32;
     /// Twice this is the tag of a rebuilt node.
@@ -134,15 +144,17 @@ impl Static {
 #[repr(transparent)]
 pub(crate) struct Term<'a>(pub(super) u64, pub(super) PhantomData<&'a Heap>);
 
+/// A term, decoded.
 pub(crate) enum View<'a> {
     Node(&'a [Term<'a>]),
     Text(&'a str),
     Small(u64),
+    /// 64-bit digits, from the lowest up.
     Number(&'a [u64]),
     List,
 }
 
-/// A constant that no production makes.
+/// The header of a childless node, with the constructor that no production has.
 static ABSENT_CELL: u64 = NODE | (u32::MAX as u64 & !SHAPE_MASK);
 
 impl<'a> Term<'a> {
@@ -294,6 +306,7 @@ impl Heap {
         self.build(Header::node(cons, children.len(), origin), children)
     }
 
+    /// A node with this header. Like every allocation of a fixed size, it must follow a poll.
     #[inline]
     pub fn build<'a>(&'a self, header: Header, mut children: impl Iterator<Item = Term<'a>>) -> Term<'a> {
         let node = self.allocate(header, header.size());
@@ -314,7 +327,7 @@ impl Heap {
             };
         }
         if text.len() >= WORD {
-            return self.raw(Header::new(LONG_TEXT, cons, origin), text.as_ptr(), text.len());
+            return self.long_token(Header::new(LONG_TEXT, cons, origin), text.as_ptr(), text.len());
         }
         let mut bytes = [0, 0, 0, 0, 0, 0, 0, text.len() as u8];
         bytes[..text.len()].copy_from_slice(text.as_bytes());
@@ -329,11 +342,12 @@ impl Heap {
         match *digits {
             [] => self.number(cons, origin, &[0]),
             [value] if value <= MAX_SMALL && origin == Origin::NONE => Ok(Term::of_small(value as i64)),
-            _ => self.raw(Header::new(NUMBER, cons, origin), digits.as_ptr().cast(), size_of_val(digits)),
+            _ => self.long_token(Header::new(NUMBER, cons, origin), digits.as_ptr().cast(), size_of_val(digits)),
         }
     }
 
-    fn raw(&self, header: Header, bytes: *const u8, length: usize) -> Result<Term<'_>, OutOfMemory> {
+    /// A token that holds a number of bytes, and then those bytes.
+    fn long_token(&self, header: Header, bytes: *const u8, length: usize) -> Result<Term<'_>, OutOfMemory> {
         self.afford(length)?;
         let token = self.allocate(header, 1 + length.div_ceil(WORD));
         // SAFETY: the cell has just been allocated with room for the length and the bytes, which both callers own.
