@@ -48,6 +48,8 @@ mod runtime;
 mod saturation;
 mod specification;
 pub mod storage;
+#[cfg(test)]
+mod testing;
 mod traversal;
 mod value;
 

@@ -1,18 +1,29 @@
 //! Plans the matching of patterns.
 //!
-//! Whatever needs no search is tested first. Lists and tokens with several open parts are then searched from left to
-//! right, each open part as short as possible first, by loops that enclose all later steps.
+//! Matching modulo the associativity of lists can have several solutions: `[X, N, Y]` matches a list at each of its
+//! elements. The first solution for which the conditions hold must win. So a list variable that is followed by another
+//! becomes a loop over its length, shortest first, and the loop encloses all later steps, including the conditions. The
+//! last list variable takes what the others leave, and needs no loop. Tokens with lexical variables are searched in the
+//! same way, over the offsets at which a variable can end.
+//!
+//! Whatever needs no search is tested first, so that a mismatch there costs no loop.
+//!
+//! ```text
+//! [X, N, Y, N]     length ≥ 2;  for i in 0 ..= length - 2:  element i equals element length - 1
+//! ```
 
 use meta_env_sdf::deep;
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::syntax::Symbol;
 
-use super::plan::{Binding, PlanStep, Planner, Value, ValueId};
+use super::plan::{Expression, PlanStep, ValueId};
+use super::planner::{Binding, Planner};
 use super::{Operation, Test};
 use crate::equation::{Item, Pattern, Piece, VariableId, fixed_text};
 use crate::heap::Static;
 use crate::specification::ConsId;
 
+/// Patterns that need a loop, each with its value. They are put off until the plain tests have been planned.
 type Searches<'a> = Vec<(&'a Pattern, ValueId)>;
 
 impl<'a> Planner<'a, '_> {
@@ -27,8 +38,11 @@ impl<'a> Planner<'a, '_> {
     }
 
     pub(super) fn arguments(&mut self, patterns: &'a [Pattern]) {
-        let pairs: Searches =
-            patterns.iter().enumerate().map(|(index, part)| (part, self.values.add(Value::Argument(index)))).collect();
+        let pairs: Searches = patterns
+            .iter()
+            .enumerate()
+            .map(|(index, part)| (part, self.values.add(Expression::Argument(index))))
+            .collect();
         self.match_all(&pairs);
     }
 
@@ -37,10 +51,11 @@ impl<'a> Planner<'a, '_> {
         for &(pattern, value) in pairs {
             self.test(pattern, value, self.compiler.specification.sort_of(pattern), &mut searches);
         }
-        searches.into_iter().for_each(|(pattern, value)| self.search(pattern, value));
+        self.search_all(searches);
     }
 
-    /// `sort` is that of the place where `value` stands.
+    /// Plans the tests of `pattern` that need no search, and adds the rest to `searches`. `sort` is that of the place
+    /// where `value` stands, which transparent injections can make wider than the pattern's.
     fn test(&mut self, pattern: &'a Pattern, value: ValueId, sort: SymbolId, searches: &mut Searches<'a>) {
         let specification = self.compiler.specification;
         let algebra = &specification.algebra;
@@ -60,7 +75,7 @@ impl<'a> Planner<'a, '_> {
             Pattern::Application { production, arguments, .. } => {
                 self.require(value, sort, vec![ConsId(*production)]);
                 for (index, argument) in arguments.iter().enumerate() {
-                    let child = self.values.add(Value::Child(value, ConsId(*production), index));
+                    let child = self.values.add(Expression::Child(value, ConsId(*production), index));
                     deep(|| self.test(argument, child, specification.sort_of(argument), searches));
                 }
             }
@@ -70,7 +85,7 @@ impl<'a> Planner<'a, '_> {
                 if items.iter().filter(|item| list_variable(item).is_some()).count() > 1 {
                     searches.push((pattern, value));
                 } else {
-                    self.take_items(items, value, own_sort, Some(searches));
+                    self.match_items(items, value, own_sort, Some(searches));
                 }
             }
             Pattern::Token { pieces, .. } => match fixed_text(pieces) {
@@ -87,6 +102,7 @@ impl<'a> Planner<'a, '_> {
         self.matched.push((pattern, value));
     }
 
+    /// Tests that `value` has one of `constructors`, unless every term of `sort` has.
     fn require(&mut self, value: ValueId, sort: SymbolId, constructors: Vec<ConsId>) {
         let algebra = &self.compiler.specification.algebra;
         let is_certain = algebra.below(sort).len() == 1
@@ -98,28 +114,39 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
+    /// A variable that is bound already has to equal its earlier value.
     fn bind(&mut self, variable: VariableId, binding: Binding) {
         match self.bindings.get(&variable).copied() {
             Some(earlier) => {
                 let (one, other) = (self.value_of(binding), self.value_of(earlier));
                 self.steps.push(PlanStep::Test(Test::Equal, one, other, true));
             }
-            None => drop(self.bindings.insert(variable, binding)),
+            None => {
+                self.bindings.insert(variable, binding);
+            }
+        }
+    }
+
+    fn search_all(&mut self, searches: Searches<'a>) {
+        for (pattern, value) in searches {
+            self.search(pattern, value);
         }
     }
 
     fn search(&mut self, pattern: &'a Pattern, value: ValueId) {
         match pattern {
             Pattern::List { items, .. } => {
-                self.take_items(items, value, self.compiler.specification.sort_of(pattern), None)
+                self.match_items(items, value, self.compiler.specification.sort_of(pattern), None)
             }
             _ => {
-                let (start, end) = (self.values.small(0), self.operate(Operation::TextLength, vec![value]));
-                self.take_pieces(pattern, value, start, end);
+                let start = self.values.small(0);
+                let end = self.operate(Operation::TextLength, vec![value]);
+                self.match_pieces(pattern, value, start, end);
             }
         }
     }
 
+    /// The fewest elements that `items` can match: one for each element and for each variable of a `+` list.
     fn least_length(&self, items: &[Item]) -> i64 {
         let grammar = &self.compiler.specification.algebra.grammar;
         let takes_one = |item: &&Item| list_variable(item).is_none_or(|(_, sort)| grammar[sort].is_plus_list());
@@ -128,7 +155,8 @@ impl<'a> Planner<'a, '_> {
 
     fn test_length(&mut self, items: &[Item], list: ValueId) {
         let least = self.least_length(items);
-        let (length, needed) = (self.values.add(Value::Length(list)), self.values.small(least));
+        let length = self.values.add(Expression::Length(list));
+        let needed = self.values.small(least);
         if items.iter().all(|item| list_variable(item).is_none()) {
             self.steps.push(PlanStep::Test(Test::Identical, needed, length, true));
         } else if least > 0 {
@@ -136,22 +164,23 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    /// Searches inside the elements are added to `searches`, or else planned at once.
-    fn take_items(
+    /// Matches the items from left to right, in a list whose length has been tested. Searches inside the elements are
+    /// added to `searches` or, without that, planned at once.
+    fn match_items(
         &mut self,
         items: &'a [Item],
         list: ValueId,
         sort: SymbolId,
         mut searches: Option<&mut Searches<'a>>,
     ) {
-        let length = self.values.add(Value::Length(list));
+        let length = self.values.add(Expression::Length(list));
         let mut at = self.values.small(0);
         for (index, item) in items.iter().enumerate() {
             let Some((variable, _)) = list_variable(item) else {
                 let mut inner = Vec::new();
-                let element = self.values.add(Value::Element(list, at));
+                let element = self.values.add(Expression::Element(list, at));
                 deep(|| self.test_element(item, element, sort, searches.as_deref_mut().unwrap_or(&mut inner)));
-                inner.into_iter().for_each(|(pattern, value)| self.search(pattern, value));
+                self.search_all(inner);
                 at = self.values.shifted(at, 1);
                 continue;
             };
@@ -161,23 +190,24 @@ impl<'a> Planner<'a, '_> {
                 last
             } else if let Some(&known) = self.bindings.get(&variable) {
                 let known = self.value_of(known);
-                let known_length = self.values.add(Value::Length(known));
-                let end = self.values.add(Value::Sum(at, known_length));
+                let known_length = self.values.add(Expression::Length(known));
+                let end = self.values.add(Expression::Sum(at, known_length));
                 self.steps.push(PlanStep::Test(Test::AtMost, end, last, true));
                 end
             } else {
                 let first = self.values.shifted(at, self.least_length(std::slice::from_ref(item)));
                 self.open_loop(first, last)
             };
-            self.bind(
-                variable,
-                if items.len() == 1 { Binding::Term(list) } else { Binding::Sublist { list, from: at, to: end } },
-            );
+            let binding =
+                if items.len() == 1 { Binding::Term(list) } else { Binding::Sublist { list, from: at, to: end } };
+            self.bind(variable, binding);
             at = end;
         }
     }
 
-    /// Among the elements there can be stand-ins, such as calls of list functions to which no equation applied.
+    /// A list can hold stand-ins, such as stuck calls of list functions. An element's pattern must not match those, so
+    /// its constructor is tested even if its sort has only one. A spliced call in a pattern matches just such a
+    /// stand-in.
     fn test_element(&mut self, item: &'a Item, element: ValueId, list: SymbolId, searches: &mut Searches<'a>) {
         let algebra = &self.compiler.specification.algebra;
         let sort = algebra.element_of(list).unwrap_or(list);
@@ -193,18 +223,18 @@ impl<'a> Planner<'a, '_> {
             self.steps.push(PlanStep::Is { value: element, constructors: constructors.into(), may_be_small });
         }
         self.test(item.pattern(), element, sort, searches);
-        // Such a call, as a term, is the list around it.
+        // On a right side that call means a list, so the matched element cannot be reused for it.
         self.matched.retain(|(pattern, _)| !matches!(item, Item::Splice(call) if std::ptr::eq(*pattern, call)));
     }
 
     fn open_loop(&mut self, first: ValueId, last: ValueId) -> ValueId {
-        let counter = self.values.add(Value::Counter(self.values.0.len()));
+        let counter = self.values.add(Expression::Counter(self.values.0.len()));
         self.steps.push(PlanStep::Loop { counter, first, last });
         counter
     }
 
     /// Matches the text of `token` between two offsets against a lexical variable or constructor.
-    fn take_pieces(&mut self, pattern: &'a Pattern, token: ValueId, start: ValueId, end: ValueId) {
+    fn match_pieces(&mut self, pattern: &'a Pattern, token: ValueId, start: ValueId, end: ValueId) {
         let specification = self.compiler.specification;
         let pieces = match pattern {
             Pattern::Token { pieces, .. } => pieces,
@@ -220,13 +250,13 @@ impl<'a> Planner<'a, '_> {
             at = match piece {
                 Piece::Text(text) => {
                     let found = self.operate(Operation::TextAt(text.clone()), vec![token, at, end]);
-                    let absent = self.values.add(Value::Constant(Static::absent()));
+                    let absent = self.values.add(Expression::Constant(Static::absent()));
                     self.steps.push(PlanStep::Test(Test::Identical, found, absent, false));
                     self.values.shifted(at, text.len() as i64)
                 }
                 Piece::Nested(part) => {
-                    let part_end = self.each_end(part, &pieces[index + 1..], vec![token, at, end]);
-                    deep(|| self.take_pieces(part, token, at, part_end));
+                    let part_end = self.loop_over_ends(part, &pieces[index + 1..], vec![token, at, end]);
+                    deep(|| self.match_pieces(part, token, at, part_end));
                     part_end
                 }
             };
@@ -234,7 +264,8 @@ impl<'a> Planner<'a, '_> {
         self.steps.push(PlanStep::Test(Test::Identical, at, end, true));
     }
 
-    fn each_end(&mut self, part: &Pattern, rest: &[Piece], stretch: Vec<ValueId>) -> ValueId {
+    /// Opens a loop over the offsets at which `part` can end and leave room for `rest`, and gives the current one.
+    fn loop_over_ends(&mut self, part: &Pattern, rest: &[Piece], token_and_range: Vec<ValueId>) -> ValueId {
         let specification = self.compiler.specification;
         let algebra = &specification.algebra;
         let width = |piece: &Piece| match piece {
@@ -244,12 +275,15 @@ impl<'a> Planner<'a, '_> {
             }
         };
         let symbol = algebra.lexical(specification.sort_of(part));
-        let (least_left, most_left) = (rest.iter().filter_map(width).sum(), rest.iter().map(width).sum());
-        let ends = self.operate(Operation::Ends { symbol, least_left, most_left }, stretch);
-        let count = self.values.add(Value::Length(ends));
-        let (first, last) = (self.values.small(0), self.values.shifted(count, -1));
+        let least_left = rest.iter().filter_map(width).sum();
+        // `None` if any piece has no fixed width.
+        let most_left = rest.iter().map(width).sum();
+        let ends = self.operate(Operation::Ends { symbol, least_left, most_left }, token_and_range);
+        let count = self.values.add(Expression::Length(ends));
+        let first = self.values.small(0);
+        let last = self.values.shifted(count, -1);
         let counter = self.open_loop(first, last);
-        self.values.add(Value::Element(ends, counter))
+        self.values.add(Expression::Element(ends, counter))
     }
 }
 

@@ -1,6 +1,11 @@
 //! Match programs: the one form that both the interpreter and the native back end run.
 //!
-//! Registers hold terms; lengths and indices are small numbers. The arguments arrive in the first registers.
+//! A program is a list of instructions for a register machine. Registers hold terms; lengths and indices are small
+//! numbers. The arguments arrive in the first registers. The compiler guarantees what neither back end checks:
+//!
+//! - A register is written before it is read, and every path ends in a return or a tail call.
+//! - `Child`, `Length` and `Element` only meet a term that has the part they ask for.
+//! - A `Poll` comes before each run of `Build`s, and a `Guard` before the first `Call`.
 
 use std::sync::Arc;
 
@@ -20,14 +25,14 @@ pub(crate) struct Program {
     pub arity: usize,
     pub registers: usize,
     pub instructions: Vec<Instruction>,
-    /// The equation that each instruction works for.
+    /// By instruction: the equation that it belongs to, for error messages and profiles.
     pub rules: Vec<Option<RuleId>>,
-    /// The instruction of each label.
+    /// By label: the index of its instruction.
     pub targets: Vec<u32>,
 }
 
 impl Program {
-    /// A bound on the words that one call takes of the nursery, or of the roots, before it looks at their limits.
+    /// A bound on the words of nursery or of roots that one call can take between two checks of their limits.
     pub fn unpolled_words(&self) -> usize {
         let words = |instruction: &Instruction| match instruction {
             Instruction::Build { children: all, .. } | Instruction::Operate { arguments: all, .. } => 1 + all.len(),
@@ -49,6 +54,7 @@ pub(crate) enum Instruction {
         to: Register,
         from: Operand,
     },
+    /// Reads the value of a closed term, which is absent until that has been evaluated.
     Global {
         to: Register,
         index: usize,
@@ -67,6 +73,7 @@ pub(crate) enum Instruction {
         of: Operand,
         index: Operand,
     },
+    /// Adds two indices.
     Add {
         to: Register,
         left: Operand,
@@ -87,7 +94,7 @@ pub(crate) enum Instruction {
     },
     Call {
         to: Register,
-        function: RoutineId,
+        routine: RoutineId,
         arguments: Box<[Operand]>,
     },
     Operate {
@@ -95,7 +102,8 @@ pub(crate) enum Instruction {
         operation: Arc<Operation>,
         arguments: Box<[Operand]>,
     },
-    /// `cases` are in order. `small` is where a small number goes, if the term can be one.
+    /// Jumps by the constructor of a term. `cases` are sorted. `small` is where a small number goes, if the term can be
+    /// one.
     Switch {
         on: Operand,
         cases: Box<[(ConsId, Label)]>,
@@ -112,28 +120,28 @@ pub(crate) enum Instruction {
     },
     Jump(Label),
     TailCall {
-        function: RoutineId,
+        routine: RoutineId,
         arguments: Box<[Operand]>,
     },
     Return(Operand),
-    /// Collects garbage if it is time. Comes before building.
+    /// Collects garbage if it is time.
     Poll,
-    /// Looks at the depth of the stacks. Comes before calling.
+    /// Checks the depth of the stacks against the memory limit.
     Guard,
     /// Counts the application of an equation. Only there if steps or time are limited.
-    Step,
+    CountStep,
     /// Counts a round of backtracking, likewise.
-    Round,
+    CountRound,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Test {
     Equal,
-    /// The same, of terms that are neither numbers, tokens nor lists.
+    /// The same, for terms that are known to be neither numbers, tokens nor lists.
     EqualNodes,
     /// The same word.
     Identical,
-    /// Of small numbers.
+    /// `left <= right`, for small numbers.
     AtMost,
 }
 
@@ -141,6 +149,7 @@ pub(crate) enum Test {
 pub(crate) enum SmallOperator {
     Add,
     Subtract,
+    /// Subtraction that stops at zero.
     CutOff,
     Multiply,
     Divide,
@@ -153,33 +162,35 @@ pub(crate) enum SmallOperator {
     },
 }
 
-/// What the machine does on a program's behalf.
+/// Work that a program hands to the machine, because it is too long to do in line.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
-    /// List, from, to.
+    /// Takes a list, `from` and `to`, and gives the list of the elements `from..to`.
     Sublist,
-    /// For each `true` a list, from and to; for each `false` an element.
+    /// Builds a list. It takes a list, `from` and `to` for each `true` in `is_sublist`, and an element for each
+    /// `false`.
     Concat {
         cons: ConsId,
         origin: Origin,
         is_sublist: Box<[bool]>,
     },
     /// Makes a token of these texts and, for each `None`, an argument's text.
-    Spell {
+    BuildToken {
         cons: ConsId,
         pieces: Box<[Option<String>]>,
     },
     /// The number of bytes of a token.
     TextLength,
-    /// Token, from, to. Declines unless the text starts there.
+    /// Takes a token and a range of bytes in it, and declines unless that range starts with this text.
     TextAt(String),
-    /// Token, from, to. The list of offsets at which `symbol` can end, leaving this many characters.
+    /// Takes a token and a range of bytes in it. Gives the list of offsets at which a `symbol` that starts the range
+    /// can end, and leave between `least_left` and `most_left` characters of it.
     Ends {
         symbol: SymbolId,
         least_left: usize,
         most_left: Option<usize>,
     },
-    /// Token, from, to.
+    /// Takes a token and a range of bytes in it, and gives that text as a token of this constructor.
     Substring(ConsId),
     /// Declines if it does not apply to these arguments.
     Builtin(Builtin, ConsId),
@@ -195,6 +206,7 @@ pub(crate) enum Operation {
 }
 
 impl Instruction {
+    /// The register that it sets.
     pub fn written(&self) -> Option<Register> {
         use Instruction::*;
         match self {
@@ -206,6 +218,7 @@ impl Instruction {
         }
     }
 
+    /// Its operands, in order.
     pub fn read(&self) -> Vec<Operand> {
         use Instruction::*;
         match self {
@@ -218,15 +231,15 @@ impl Instruction {
             Small { left, right, .. } | Branch { left, right, .. } => vec![*left, *right],
             Build { children: all, .. } | Call { arguments: all, .. } => all.to_vec(),
             Operate { arguments: all, .. } | TailCall { arguments: all, .. } => all.to_vec(),
-            Global { .. } | Jump(_) | Poll | Guard | Step | Round => Vec::new(),
+            Global { .. } | Jump(_) | Poll | Guard | CountStep | CountRound => Vec::new(),
         }
     }
 
-    /// The function that it calls, and the number of arguments.
+    /// The routine that it calls, and the number of arguments.
     pub fn callee(&self) -> Option<(RoutineId, usize)> {
         match self {
-            Instruction::Call { function, arguments, .. } | Instruction::TailCall { function, arguments } => {
-                Some((*function, arguments.len()))
+            Instruction::Call { routine, arguments, .. } | Instruction::TailCall { routine, arguments } => {
+                Some((*routine, arguments.len()))
             }
             _ => None,
         }

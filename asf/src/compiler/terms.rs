@@ -1,8 +1,12 @@
-//! Plans the evaluation of terms.
+//! Plans the evaluation of terms: innermost first, and arguments from left to right.
+//!
+//! A constructor becomes a node and a function a call. Two kinds of term are not evaluated again: one that repeats a
+//! matched pattern is the matched value, and one without variables or effects is computed once and kept in a global.
 
 use meta_env_sdf::deep;
 
-use super::plan::{Binding, Planner, Value, ValueId};
+use super::plan::{Expression, ValueId};
+use super::planner::{Binding, Planner};
 use super::{Operation, Routine};
 use crate::equation::{Item, Pattern, Piece, fixed_text};
 use crate::heap::Origin;
@@ -17,25 +21,28 @@ impl<'a> Planner<'a, '_> {
     }
 
     pub(super) fn term(&mut self, term: &'a Pattern) -> ValueId {
-        let specification = self.compiler.specification;
         if let Some(&(_, value)) = self.matched.iter().find(|(pattern, _)| is_same_term(pattern, term)) {
             return value;
         }
-        let is_pure =
-            |part: &Pattern| specification.constructor(part).is_some_and(|cons| !specification.has_effect(cons));
-        let is_closed = specification.constructor(term).is_some_and(|cons| {
-            let is_leaf = term.parts().next().is_none();
-            let is_worth_keeping = if is_leaf { specification.is_function(cons) } else { !self.runs_once };
-            is_worth_keeping && !specification.algebra.has_no_node(cons) && term.descendants().all(is_pure)
-        });
-        if is_closed {
-            let function = self.compiler.routines.id(Routine::Closed(term.clone()));
-            return self.values.add(Value::Closed(function));
+        if self.is_worth_a_global(term) {
+            let routine = self.compiler.routines.id(Routine::Closed(term.clone()));
+            return self.values.add(Expression::Closed(routine));
         }
         deep(|| self.closed_term(term))
     }
 
-    /// Evaluates the top of `term` here, also if it is closed.
+    /// Whether `term` has no variables and no effects, and costs more to evaluate than to look up.
+    fn is_worth_a_global(&self, term: &Pattern) -> bool {
+        let specification = self.compiler.specification;
+        let Some(cons) = specification.constructor(term) else { return false };
+        let is_pure =
+            |part: &Pattern| specification.constructor(part).is_some_and(|cons| !specification.has_effect(cons));
+        let is_leaf = term.parts().next().is_none();
+        let saves_work = if is_leaf { specification.is_function(cons) } else { !self.runs_once };
+        saves_work && !specification.algebra.has_no_node(cons) && term.descendants().all(is_pure)
+    }
+
+    /// Like [`Planner::term`], but evaluates the top of `term` in this program even if it is closed.
     pub(super) fn closed_term(&mut self, term: &'a Pattern) -> ValueId {
         let specification = self.compiler.specification;
         let Some(cons) = specification.constructor(term) else { return self.variable(term) };
@@ -60,25 +67,28 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn call(&mut self, cons: ConsId, arguments: Vec<ValueId>) -> ValueId {
-        let function = self.compiler.routines.id(Routine::Apply(cons));
+        let routine = self.compiler.routines.id(Routine::Apply(cons));
         let unique = self.compiler.specification.has_effect(cons).then_some(self.values.0.len());
-        self.values.add(Value::Call(function, arguments, unique))
+        self.values.add(Expression::Call(routine, arguments, unique))
     }
 
+    /// Applies the equations for whole tokens or lists of this constructor, if there are any.
     fn normalized(&mut self, cons: ConsId, token_or_list: ValueId) -> ValueId {
         if self.compiler.specification.is_function(cons) { self.call(cons, vec![token_or_list]) } else { token_or_list }
     }
 
     fn node(&mut self, cons: ConsId, origin: Origin, children: Vec<ValueId>) -> ValueId {
-        if let Some(constant) = children.is_empty().then(|| self.compiler.constant(cons, origin, "")).flatten() {
-            return self.values.add(Value::Constant(constant));
+        if children.is_empty()
+            && let Some(constant) = self.compiler.constant(cons, origin, "")
+        {
+            return self.values.add(Expression::Constant(constant));
         }
-        let node = self.values.add(Value::Build(cons, children));
+        let node = self.values.add(Expression::Build(cons, children));
         self.origins.entry(node).or_insert(origin);
         node
     }
 
-    /// The term that stays when no equation applies.
+    /// The term that stays when no equation applies. For a list function, that is a list with the call as a stand-in.
     pub(super) fn stuck(&mut self, cons: ConsId, arguments: Vec<ValueId>) -> ValueId {
         let algebra = &self.compiler.specification.algebra;
         let node = self.node(cons, Origin::NONE, arguments);
@@ -102,7 +112,7 @@ impl<'a> Planner<'a, '_> {
         if let Pattern::Variable { id, .. } = variable { self.bindings.get(id).copied() } else { None }
     }
 
-    /// Part of a normal list need not be normal itself.
+    /// A bound term is in normal form. A sublist of a normal list need not be, so it is normalized.
     fn variable(&mut self, variable: &Pattern) -> ValueId {
         let specification = self.compiler.specification;
         let cons = specification.algebra.of_sort(specification.sort_of(variable));
@@ -115,8 +125,10 @@ impl<'a> Planner<'a, '_> {
         if let [Item::Splice(only)] = items {
             return self.closed_term(only);
         }
-        if let Some(empty) = items.is_empty().then(|| self.compiler.constant(cons, Origin::NONE, "")).flatten() {
-            let empty = self.values.add(Value::Constant(empty));
+        if items.is_empty()
+            && let Some(empty) = self.compiler.constant(cons, Origin::NONE, "")
+        {
+            let empty = self.values.add(Expression::Constant(empty));
             return self.normalized(cons, empty);
         }
         let mut arguments = Vec::new();
@@ -126,7 +138,7 @@ impl<'a> Planner<'a, '_> {
                 (Item::Splice(_), Some(Binding::Sublist { list, from, to })) => arguments.extend([list, from, to]),
                 (Item::Splice(spliced), _) => {
                     let list = self.term(spliced);
-                    arguments.extend([list, self.values.small(0), self.values.add(Value::Length(list))]);
+                    arguments.extend([list, self.values.small(0), self.values.add(Expression::Length(list))]);
                 }
             }
         }
@@ -138,12 +150,13 @@ impl<'a> Planner<'a, '_> {
 
     pub(super) fn fixed_token(&mut self, cons: ConsId, text: &str) -> ValueId {
         match self.compiler.constant(cons, Origin::NONE, text) {
-            Some(token) => self.values.add(Value::Constant(token)),
-            None => self.operate(Operation::Spell { cons, pieces: [Some(text.to_owned())].into() }, Vec::new()),
+            Some(token) => self.values.add(Expression::Constant(token)),
+            None => self.operate(Operation::BuildToken { cons, pieces: [Some(text.to_owned())].into() }, Vec::new()),
         }
     }
 
-    /// Equations apply to whole tokens, so a nested constructor only lends its text.
+    /// Builds a token without normalizing it. Equations apply to whole tokens only, so a nested lexical constructor
+    /// contributes just its text.
     fn token(&mut self, token: &'a Pattern) -> ValueId {
         let (Pattern::Token { pieces, .. }, Some(cons)) = (token, self.compiler.specification.constructor(token))
         else {
@@ -155,11 +168,11 @@ impl<'a> Planner<'a, '_> {
         let arguments = token.parts().map(|part| deep(|| self.token(part))).collect();
         let pieces =
             pieces.iter().map(|piece| if let Piece::Text(text) = piece { Some(text.clone()) } else { None }).collect();
-        self.operate(Operation::Spell { cons, pieces }, arguments)
+        self.operate(Operation::BuildToken { cons, pieces }, arguments)
     }
 }
 
-/// Equal but for how they are laid out.
+/// Whether the patterns are equal, apart from their layout.
 fn is_same_term(one: &Pattern, other: &Pattern) -> bool {
     use Pattern::*;
     let is_same_top = match (one, other) {

@@ -80,3 +80,26 @@ fn holders(algebra: &Algebra) -> DiGraph<(), ()> {
     }
     graph
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{constructor, result_sort, specification};
+
+    #[test]
+    fn only_sorts_that_can_hold_a_visited_one_are_entered() {
+        let specification = specification(
+            r#"context-free syntax
+          yes() -> Flag
+          pair(Flag, Nat) -> Pair
+          bump(Pair) -> Pair {traversal(trafo, bottom-up, continue)}
+          bump(Nat) -> Nat {traversal(trafo, bottom-up, continue)}
+        equations [zero] bump(0) = s(0)"#,
+        );
+        let family = specification.traversals[&constructor(&specification, "bump")].family;
+        let route = Routes::default().of(family, &specification, &mut Routines::default());
+        let sorts = ["s", "pair", "yes"].map(|name| result_sort(&specification, name).index());
+        assert_eq!(sorts.map(|sort| route.visits[sort].is_some()), [true, false, false]);
+        assert_eq!(sorts.map(|sort| route.is_worth_entering[sort]), [true, true, false]);
+    }
+}

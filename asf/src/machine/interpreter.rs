@@ -1,4 +1,4 @@
-//! Interprets match programs. A frame is a stretch of the roots, one for each register, so the collector sees them all.
+//! Interprets match programs. A frame is a range of the roots, one for each register, so the collector sees them all.
 //!
 //! A call recurses in Rust. A tail call reuses the frame, so that a loop written as recursion takes no stack.
 
@@ -13,7 +13,7 @@ use crate::heap::{Heap, Term, layout::MAX_SMALL};
 use crate::runtime::Fallible;
 
 /// How a program ends: with its result at the frame's base, or with the arguments of this function there.
-type Exit = Option<RoutineId>;
+type ProgramExit = Option<RoutineId>;
 
 impl Machine {
     pub(super) fn interpret(&mut self, mut routine: RoutineId, base: usize) -> Fallible {
@@ -62,7 +62,12 @@ impl Machine {
 
     /// `watch` is given the index of each instruction before that is executed.
     #[inline(always)]
-    fn run_program(&mut self, program: &Program, base: usize, watch: impl Fn(&mut Machine, usize)) -> Fallible<Exit> {
+    fn run_program(
+        &mut self,
+        program: &Program,
+        base: usize,
+        watch: impl Fn(&mut Machine, usize),
+    ) -> Fallible<ProgramExit> {
         for _ in program.arity..program.registers {
             self.runtime.heap.push(Term::absent());
         }
@@ -85,7 +90,7 @@ impl Machine {
 
     /// Goes on at a label or with the next instruction, or else ends the program.
     #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction, base: usize) -> Fallible<ControlFlow<Exit, Option<Label>>> {
+    fn execute(&mut self, instruction: &Instruction, base: usize) -> Fallible<ControlFlow<ProgramExit, Option<Label>>> {
         let heap = &self.runtime.heap;
         let get = |operand: &Operand| read(heap, base, operand);
         let set = |register: &Register, term: Term| heap.set_root(base + register.index(), term);
@@ -108,8 +113,8 @@ impl Machine {
                     None => return Ok(Continue(Some(*otherwise))),
                 }
             }
-            Instruction::Call { to, function, arguments } => {
-                self.with_arguments(base, *to, arguments, |machine, top| machine.call(*function, top))?
+            Instruction::Call { to, routine, arguments } => {
+                self.with_arguments(base, *to, arguments, |machine, top| machine.call(*routine, top))?
             }
             Instruction::Operate { to, operation, arguments } => {
                 self.with_arguments(base, *to, arguments, |machine, top| machine.operate(operation, top))?
@@ -127,13 +132,13 @@ impl Machine {
                 return Ok(Continue((holds == *when).then_some(*target)));
             }
             Instruction::Jump(target) => return Ok(Continue(Some(*target))),
-            Instruction::TailCall { function, arguments } => {
+            Instruction::TailCall { routine, arguments } => {
                 let arguments: SmallVec<[Term; 8]> = arguments.iter().map(get).collect();
                 heap.truncate(base);
                 for &argument in &arguments {
                     heap.push(argument);
                 }
-                return Ok(Break(Some(*function)));
+                return Ok(Break(Some(*routine)));
             }
             Instruction::Return(result) => {
                 heap.leave(base, get(result));
@@ -141,13 +146,13 @@ impl Machine {
             }
             Instruction::Poll => self.runtime.poll()?,
             Instruction::Guard => self.runtime.guard()?,
-            Instruction::Step => {
+            Instruction::CountStep => {
                 if heap.registers.steps_left.get() == 0 {
                     self.runtime.meter.grant_steps(heap)?;
                 }
                 self.runtime.heap.registers.steps_left.update(|left| left - 1);
             }
-            Instruction::Round => {
+            Instruction::CountRound => {
                 if heap.registers.rounds_left.get() == 0 {
                     self.runtime.meter.grant_rounds(heap)?;
                 }

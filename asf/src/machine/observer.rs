@@ -1,4 +1,7 @@
-//! Watching the interpreter work: its steps one by one, and where they and the time went.
+//! Watches the interpreter, for traces and profiles.
+//!
+//! The interpreter reports every call and every instruction. The time between two reports goes to the routine and the
+//! equation of the instruction that was running, so a function's time leaves out that of its callees.
 
 use std::time::{Duration, Instant};
 
@@ -19,50 +22,71 @@ pub struct Step {
     pub number: u64,
     /// How many calls are waiting for its result.
     pub depth: usize,
+    /// The tag of the equation.
     pub tag: String,
+    /// Where all of the equation stands.
     pub equation: Place,
+    /// Where each of its conditions stands.
     pub conditions: Vec<Place>,
+    /// The term that the equation was applied to.
     pub redex: String,
     /// Where the first argument that comes from a text stands there.
     pub argument: Option<Place>,
+    /// The name and the value of each variable.
     pub bindings: Vec<(String, String)>,
 }
 
+/// What a [`Tracer`] is told.
 #[derive(Clone, Debug)]
 pub enum Event {
+    /// An equation applies. Its right side has not been evaluated yet.
     Step(Step),
-    /// The normal form of the steps at this depth, from the one numbered `first` on.
+    /// A call whose steps were shown has reached its normal form.
     Result {
+        /// The number of the first of those steps.
         first: u64,
+        /// The depth of those steps.
         depth: usize,
+        /// The normal form, cut short.
         term: String,
     },
 }
 
 /// Which steps to show, and to whom.
 pub struct Tracer {
-    /// All if empty.
+    /// The tags of the equations to show. If there are none, all are shown.
     pub tags: Vec<String>,
+    /// Steps that are deeper than this are not shown.
     pub most_depth: Option<usize>,
+    /// Is called with each event, while the engine runs.
     pub listener: Box<dyn FnMut(Event) + Send>,
 }
 
 /// What was spent on one function. Times leave out the functions that it called.
 #[derive(Clone, Debug)]
 pub struct FunctionCost {
+    /// The function's production, or the sort of its tokens or lists.
     pub name: String,
+    /// How often it was called, also in vain.
     pub calls: u64,
+    /// The time spent in it, with that of its equations.
     pub time: Duration,
+    /// Its equations, in the order in which they are tried.
     pub equations: Vec<EquationCost>,
 }
 
+/// What was spent on one equation.
 #[derive(Clone, Debug)]
 pub struct EquationCost {
+    /// Its tag.
     pub tag: String,
+    /// Where its tag stands.
     pub place: Place,
+    /// How often it applied.
     pub applications: u64,
     /// The ways of dividing a list or a token that were tried in vain.
     pub failed_matches: u64,
+    /// The time spent on matching it, on its conditions and on its right side, without the functions that those call.
     pub time: Duration,
 }
 
@@ -78,7 +102,7 @@ pub(crate) struct Observer {
     steps: u64,
     /// For each running call, the first of its steps that was shown.
     frames: Vec<Option<u64>>,
-    functions: FxHashMap<RoutineId, Tally>,
+    routines: FxHashMap<RoutineId, Tally>,
     rules: FxHashMap<RuleId, Tally>,
     /// What the time since `since` is for.
     running: Option<(RoutineId, Option<RuleId>)>,
@@ -87,18 +111,26 @@ pub(crate) struct Observer {
 
 impl Observer {
     pub fn new(tracer: Option<Tracer>) -> Observer {
-        let (functions, rules) = Default::default();
-        Observer { tracer, steps: 0, frames: Vec::new(), functions, rules, running: None, since: Instant::now() }
+        Observer {
+            tracer,
+            steps: 0,
+            frames: Vec::new(),
+            routines: FxHashMap::default(),
+            rules: FxHashMap::default(),
+            running: None,
+            since: Instant::now(),
+        }
     }
 
+    /// Books the time since the last switch, and starts the clock for `next`.
     fn switch_to(&mut self, next: Option<(RoutineId, Option<RuleId>)>) {
         if self.running == next {
             return;
         }
         let now = Instant::now();
         let time = now - std::mem::replace(&mut self.since, now);
-        if let Some((function, rule)) = std::mem::replace(&mut self.running, next) {
-            self.functions.entry(function).or_default().time += time;
+        if let Some((routine, rule)) = std::mem::replace(&mut self.running, next) {
+            self.routines.entry(routine).or_default().time += time;
             if let Some(rule) = rule {
                 self.rules.entry(rule).or_default().time += time;
             }
@@ -122,21 +154,23 @@ impl Observer {
         }
     }
 
-    pub fn count_call(&mut self, function: RoutineId) {
-        self.functions.entry(function).or_default().count += 1;
+    pub fn count_call(&mut self, routine: RoutineId) {
+        self.routines.entry(routine).or_default().count += 1;
     }
 
-    pub fn count_instruction(&mut self, instruction: &Instruction, function: RoutineId, rule: Option<RuleId>) {
-        self.switch_to(Some((function, rule)));
+    pub fn count_instruction(&mut self, instruction: &Instruction, routine: RoutineId, rule: Option<RuleId>) {
+        self.switch_to(Some((routine, rule)));
         match (instruction, rule) {
-            (Instruction::Step, Some(rule)) => self.rules.entry(rule).or_default().count += 1,
-            (Instruction::Round, Some(rule)) => self.rules.entry(rule).or_default().failed_matches += 1,
+            (Instruction::CountStep, Some(rule)) => self.rules.entry(rule).or_default().count += 1,
+            (Instruction::CountRound, Some(rule)) => self.rules.entry(rule).or_default().failed_matches += 1,
             _ => {}
         }
     }
+
     /// From `base` up lie the arguments of the redex, and then the values of `variables`.
     pub fn show_step(&mut self, runtime: &Runtime, id: RuleId, variables: &[VariableId], base: usize) {
-        let (rule, heap, terms) = (&runtime.specification.rules[id.index()], &runtime.heap, runtime.terms());
+        let rule = &runtime.specification.rules[id.index()];
+        let (heap, terms) = (&runtime.heap, runtime.terms());
         let depth = self.frames.len().saturating_sub(1);
         self.steps += 1;
         let Some(tracer) = &mut self.tracer else { return };
@@ -176,8 +210,8 @@ impl Observer {
     pub fn costs(&self, specification: &Specification, routines: &Routines) -> Vec<FunctionCost> {
         let mut tallies: FxHashMap<Head, Tally> =
             specification.rules_by_head.keys().map(|&head| (head, Tally::default())).collect();
-        for (&function, tally) in &self.functions {
-            if let Some((head, is_entry)) = routines.head(function) {
+        for (&routine, tally) in &self.routines {
+            if let Some((head, is_entry)) = routines.head(routine) {
                 let sum = tallies.entry(head).or_default();
                 sum.count += if is_entry { tally.count } else { 0 };
                 sum.time += tally.time;

@@ -55,13 +55,13 @@ pub(super) fn operate(
 ) -> Fallible {
     let heap = &runtime.heap;
     let text = || text_of(heap.root(base));
-    let stretch = || heap.root(base + 1).index()..heap.root(base + 2).index();
+    let range = || heap.root(base + 1).index()..heap.root(base + 2).index();
     let result = match *operation {
         Operation::TextLength => Term::of_small(text()?.len() as i64),
-        Operation::TextAt(ref wanted) if text()?[stretch()].starts_with(wanted.as_str()) => Term::of_small(1),
-        Operation::Substring(cons) => heap.token(cons, Origin::NONE, &text()?[stretch()])?,
+        Operation::TextAt(ref wanted) if text()?[range()].starts_with(wanted.as_str()) => Term::of_small(1),
+        Operation::Substring(cons) => heap.token(cons, Origin::NONE, &text()?[range()])?,
         Operation::Ends { symbol, least_left, most_left } => return ends(runtime, symbol, least_left, most_left, base),
-        Operation::Spell { cons, ref pieces } => return spell(runtime, rejected, cons, pieces, base),
+        Operation::BuildToken { cons, ref pieces } => return spell(runtime, rejected, cons, pieces, base),
         _ => Term::absent(),
     };
     heap.leave(base, result);
@@ -81,7 +81,7 @@ fn ends(runtime: &mut Runtime, symbol: SymbolId, least_left: usize, most_left: O
     Ok(())
 }
 
-/// See [`Operation::Spell`].
+/// See [`Operation::BuildToken`].
 fn spell(
     runtime: &mut Runtime,
     rejected: &mut RejectedTokens,

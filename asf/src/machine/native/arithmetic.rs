@@ -1,4 +1,8 @@
 //! The quick cases of equality and of arithmetic, in line.
+//!
+//! The low 32 bits of a header hold everything but the origin, so comparing those settles most tests of equality. Only
+//! terms with children or long texts are left to the machine. Arithmetic gives up on anything but small natural
+//! numbers.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -19,13 +23,13 @@ impl Translator<'_, '_> {
     pub(super) fn branch_on_equal(&mut self, left: Value, right: Value, yes: Block, no: Block) {
         let [with_small, same_header, short_texts, deep] = [(); 4].map(|()| self.builder.create_block());
         let is_identical = self.builder.ins().icmp(IntCC::Equal, left, right);
-        self.leave_if(is_identical, yes);
+        self.branch_if(is_identical, yes);
         let either = self.builder.ins().bor(left, right);
         let is_either_small = self.builder.ins().band_imm_s(either, 1);
-        self.leave_if(is_either_small, with_small);
+        self.branch_if(is_either_small, with_small);
         let [header, other] = [left, right].map(|cell| self.builder.ins().load(I32, TRUSTED, cell, 0));
         let is_same_header = self.builder.ins().icmp(IntCC::Equal, header, other);
-        self.leave_if(is_same_header, same_header);
+        self.branch_if(is_same_header, same_header);
         // Equal lists can be of different varieties.
         let is_list = self.has_bits(header, KIND_MASK, LIST);
         self.builder.ins().brif(is_list, deep, &[], no, &[]);
@@ -37,7 +41,7 @@ impl Translator<'_, '_> {
 
         self.builder.switch_to_block(same_header);
         let is_short_text = self.has_bits(header, SHAPE_MASK, SHORT_TEXT);
-        self.leave_if(is_short_text, short_texts);
+        self.branch_if(is_short_text, short_texts);
         let is_constant = self.has_bits(header, SHAPE_MASK, NODE);
         self.builder.ins().brif(is_constant, yes, &[], deep, &[]);
 
@@ -46,36 +50,39 @@ impl Translator<'_, '_> {
         self.branch(IntCC::Equal, text, other, yes, no);
 
         self.builder.switch_to_block(deep);
-        let is_equal = self.runtime(callbacks::equal as *const (), &[left, right]);
+        let is_equal = self.callback(callbacks::equal as *const (), &[left, right]);
         self.builder.ins().brif(is_equal, yes, &[], no, &[]);
     }
 
-    /// Constants are told apart by their headers alone, since equal ones are seldom the same cell.
+    /// For terms that are known to be nodes. Headers are compared before addresses, since equal constants with
+    /// different origins are different cells.
     pub(super) fn branch_on_equal_nodes(&mut self, left: Value, right: Value, yes: Block, no: Block) {
         let [header, other] = [left, right].map(|cell| self.builder.ins().load(I32, TRUSTED, cell, 0));
         let is_other_header = self.builder.ins().icmp(IntCC::NotEqual, header, other);
-        self.leave_if(is_other_header, no);
+        self.branch_if(is_other_header, no);
         let is_constant = self.has_bits(header, SHAPE_MASK, NODE);
-        self.leave_if(is_constant, yes);
+        self.branch_if(is_constant, yes);
         let is_identical = self.builder.ins().icmp(IntCC::Equal, left, right);
-        self.leave_if(is_identical, yes);
-        let is_equal = self.runtime(callbacks::equal as *const (), &[left, right]);
+        self.branch_if(is_identical, yes);
+        let is_equal = self.callback(callbacks::equal as *const (), &[left, right]);
         self.builder.ins().brif(is_equal, yes, &[], no, &[]);
     }
 
-    /// The value of a small number, which has a cell if it comes from a source.
+    /// The untagged value of a small number. One from a source has a cell, for its origin. Goes to `otherwise` for any
+    /// other term.
     fn small_value(&mut self, term: Value, otherwise: Block) -> Value {
         let (cell, done) = (self.builder.create_block(), self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
-        let (is_small, value) = (self.builder.ins().band_imm_s(term, 1), self.builder.ins().ushr_imm_s(term, 1));
+        let is_small = self.builder.ins().band_imm_s(term, 1);
+        let value = self.builder.ins().ushr_imm_s(term, 1);
         self.builder.ins().brif(is_small, done, &[value.into()], cell, &[]);
         self.builder.switch_to_block(cell);
         let header = self.load(term, 0);
         let is_number = self.has_bits(header, SHAPE_MASK, NUMBER);
-        self.leave_unless(is_number, otherwise);
+        self.branch_unless(is_number, otherwise);
         let [bytes, value] = [1, 2].map(|word| self.load(term, word));
         let has_one_digit = self.builder.ins().icmp_imm_s(IntCC::Equal, bytes, 8);
-        self.leave_unless(has_one_digit, otherwise);
+        self.branch_unless(has_one_digit, otherwise);
         let fits = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, value, MAX_SMALL as i64);
         self.builder.ins().brif(fits, done, &[value.into()], otherwise, &[]);
         self.builder.switch_to_block(done);
@@ -83,10 +90,10 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn small(&mut self, operator: SmallOperator, left: Value, right: Value, otherwise: Label) -> Value {
-        let otherwise = self.way_to(otherwise);
+        let otherwise = self.block_for(otherwise);
         let [left, right] = [left, right].map(|term| self.small_value(term, otherwise));
         if let SmallOperator::Divide | SmallOperator::Modulo = operator {
-            self.leave_unless(right, otherwise);
+            self.branch_unless(right, otherwise);
         }
         let result = match operator {
             SmallOperator::Add => self.builder.ins().iadd(left, right),
@@ -97,7 +104,7 @@ impl Translator<'_, '_> {
             }
             SmallOperator::Multiply => {
                 let (product, overflows) = self.builder.ins().smul_overflow(left, right);
-                self.leave_if(overflows, otherwise);
+                self.branch_if(overflows, otherwise);
                 product
             }
             SmallOperator::Divide => self.builder.ins().udiv(left, right),
@@ -111,7 +118,7 @@ impl Translator<'_, '_> {
         };
         // A negative difference is too large as an unsigned number.
         let excess = self.builder.ins().ushr_imm_s(result, i64::from(MAX_SMALL.count_ones()));
-        self.leave_if(excess, otherwise);
+        self.branch_if(excess, otherwise);
         let doubled = self.builder.ins().iadd(result, result);
         self.builder.ins().iadd_imm_s(doubled, 1)
     }

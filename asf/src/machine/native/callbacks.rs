@@ -13,11 +13,11 @@ use crate::runtime::{Fallible, Stop};
 
 const WORD: usize = 8;
 
-/// Runs the native code of `function` on the arguments from `base` up.
+/// Runs the native code of `routine` on the arguments from `base` up.
 #[inline]
-pub(crate) fn call(machine: &mut Machine, function: RoutineId, base: usize) -> Fallible {
-    let entry = &machine.native.entries[function.index()];
-    let (gate, code, arguments) = (entry.gate, entry.address.get(), machine.runtime.heap.root_address(base));
+pub(crate) fn call(machine: &mut Machine, routine: RoutineId, base: usize) -> Fallible {
+    let target = &machine.native.call_targets[routine.index()];
+    let (gate, code, arguments) = (target.gate, target.address.get(), machine.runtime.heap.root_address(base));
     assert!(gate != 0);
     let registers: *const Registers = &raw const *machine.runtime.heap.registers;
     // SAFETY: the gate was generated with this signature for the function's arity, and callers push that many
@@ -41,9 +41,10 @@ pub(crate) fn call(machine: &mut Machine, function: RoutineId, base: usize) -> F
     Ok(())
 }
 
-/// Gives 0 for a stop, which is kept for [`call`]. So is a panic, which would otherwise abort the process.
+/// Runs `work` for native code, which knows neither errors nor unwinding. A stop or a panic is stored and gives 0. Each
+/// native frame then returns 0 in turn, until [`call`] raises it again.
 #[inline]
-fn answer(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Fallible<u64>) -> u64 {
+fn catching_stops(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Fallible<u64>) -> u64 {
     let stop = match catch_unwind(AssertUnwindSafe(|| work(machine))) {
         Ok(Ok(result)) => return result,
         Ok(Err(stop)) => {
@@ -62,7 +63,7 @@ fn answer(machine: &mut Machine, work: impl FnOnce(&mut Machine) -> Fallible<u64
 unsafe fn run_on_roots(machine: &mut Machine, top: usize, run: impl FnOnce(&mut Machine) -> Fallible) -> u64 {
     // SAFETY: as required of the caller.
     unsafe { machine.runtime.heap.set_roots_top(top) };
-    answer(machine, |machine| run(machine).map(|()| 1))
+    catching_stops(machine, |machine| run(machine).map(|()| 1))
 }
 
 /// # Safety
@@ -77,13 +78,14 @@ unsafe fn run_on_arguments(
     // SAFETY: as required of the caller.
     unsafe { machine.runtime.heap.set_roots_top(top + count * WORD) };
     let base = machine.runtime.heap.depth() - count;
-    answer(machine, |machine| run(machine, base).map(|()| machine.runtime.heap.root(base).bits()))
+    catching_stops(machine, |machine| run(machine, base).map(|()| machine.runtime.heap.root(base).bits()))
 }
+
 pub(super) unsafe extern "C" fn interpret(machine: &mut Machine, top: usize, count: usize) -> u64 {
-    let function = RoutineId::new(machine.runtime.heap.registers.callee.get());
+    let routine = RoutineId::new(machine.runtime.heap.registers.callee.get());
     // A tail call from native code to the interpreter does take stack, until the callee is hot too.
     let run =
-        |machine: &mut Machine, base: usize| machine.runtime.guard().and_then(|()| machine.interpret(function, base));
+        |machine: &mut Machine, base: usize| machine.runtime.guard().and_then(|()| machine.interpret(routine, base));
     // SAFETY: the module's contract.
     unsafe { run_on_arguments(machine, top, count, run) }
 }

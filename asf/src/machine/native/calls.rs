@@ -1,4 +1,7 @@
 //! Calls from one match program to another.
+//!
+//! A leaf goes in line. A routine that has code is called at its address. Any other is called through its
+//! [`CallTarget`](super::CallTarget), so that the call reaches its code as soon as it has some.
 
 use std::mem::offset_of;
 
@@ -10,39 +13,40 @@ use crate::compiler::RoutineId;
 use crate::heap::Registers;
 
 impl Translator<'_, '_> {
-    pub(super) fn call(&mut self, function: RoutineId, arguments: &[Value]) -> Value {
-        if let Some(leaf) = self.context.leaves.get(function) {
+    pub(super) fn call(&mut self, routine: RoutineId, arguments: &[Value]) -> Value {
+        if let Some(leaf) = self.context.leaves.get(routine) {
             return self.in_line(leaf, arguments, |translator| {
-                Some(translator.aside(|translator, top| translator.call_above(top, function, arguments)))
+                Some(translator.on_side_path(|translator, top| translator.call_above(top, routine, arguments)))
             });
         }
-        let top = self.frame.save(self.builder, &self.surviving());
-        self.call_above(top, function, arguments)
+        let top = self.frame.save(self.builder, &self.live_across());
+        self.call_above(top, routine, arguments)
     }
 
-    fn call_above(&mut self, top: Value, function: RoutineId, arguments: &[Value]) -> Value {
+    /// Calls with the frame saved up to `top`, where the callee's frame starts.
+    fn call_above(&mut self, top: Value, routine: RoutineId, arguments: &[Value]) -> Value {
         let all = [&[top], arguments].concat();
-        let call = if function == self.context.own.0 {
-            self.builder.ins().call(self.context.own.1, &all)
+        let call = if routine == self.context.routine {
+            self.builder.ins().call(self.context.own_code, &all)
         } else {
-            let (signature, address) =
-                (self.builder.import_signature(signature(arguments.len())), self.address_of(function));
+            let signature = self.builder.import_signature(signature(arguments.len()));
+            let address = self.address_of(routine);
             self.builder.ins().call_indirect(signature, address, &all)
         };
         let result = self.builder.inst_results(call)[0];
-        self.check(result);
+        self.return_if_stopped(result);
         result
     }
 
-    pub(super) fn tail_call(&mut self, function: RoutineId, arguments: &[Value]) {
+    pub(super) fn tail_call(&mut self, routine: RoutineId, arguments: &[Value]) {
         let jump = |translator: &mut Self| {
-            let (signature, address) =
-                (translator.builder.import_signature(signature(arguments.len())), translator.address_of(function));
+            let signature = translator.builder.import_signature(signature(arguments.len()));
+            let address = translator.address_of(routine);
             let all = [&[translator.frame.roots], arguments].concat();
             translator.builder.ins().return_call_indirect(signature, address, &all);
             None
         };
-        let result = match self.context.leaves.get(function) {
+        let result = match self.context.leaves.get(routine) {
             Some(leaf) => Some(self.in_line(leaf, arguments, jump)),
             None => jump(self),
         };
@@ -51,12 +55,13 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn address_of(&mut self, function: RoutineId) -> Value {
-        let entry = &self.context.entries[function.index()];
-        if entry.gate != 0 {
-            return self.word(entry.address.get() as u64);
+    /// The address to call. If that may be a stub, the stub is also told which routine is meant.
+    fn address_of(&mut self, routine: RoutineId) -> Value {
+        let target = &self.context.call_targets[routine.index()];
+        if target.gate != 0 {
+            return self.word(target.address.get() as u64);
         }
-        let (callee, cell) = (self.word(function.index() as u64), self.word(entry.address.as_ptr() as u64));
+        let (callee, cell) = (self.word(routine.index() as u64), self.word(target.address.as_ptr() as u64));
         self.set_register(offset_of!(Registers, callee), callee);
         self.load(cell, 0)
     }

@@ -1,6 +1,10 @@
 //! Where a program's registers are: in Cranelift variables, among the roots, or both.
 //!
-//! A register is saved once however many calls it lives through, and only loaded again when it is used.
+//! A collection moves terms and updates only the roots. So before a call that may collect, the live registers are
+//! stored there, and afterwards their variables are *stale*. To keep that cheap, a register is stored once however many
+//! calls it lives through, and only loaded again when it is used.
+//!
+//! At every point, a live register is either not stale or has a slot.
 
 use std::rc::Rc;
 
@@ -14,7 +18,7 @@ use super::trampolines::TRUSTED;
 pub(super) struct Frame {
     /// The address of the frame's first root.
     pub roots: Value,
-    /// The register in each root.
+    /// The register that each root of the frame holds.
     slots: Vec<Option<usize>>,
     /// The registers whose variables may hold an address from before a collection.
     stale: FixedBitSet,
@@ -34,8 +38,8 @@ impl Frame {
     }
 
     pub fn get(&mut self, builder: &mut FunctionBuilder, register: usize) -> Value {
-        if let Some(slot) =
-            self.slots.iter().position(|&saved| saved == Some(register)).filter(|_| self.stale[register])
+        if self.stale[register]
+            && let Some(slot) = self.slot_of(register)
         {
             let value = builder.ins().load(I64, TRUSTED, self.roots, 8 * slot as i32);
             builder.def_var(self.variables[register], value);
@@ -47,15 +51,30 @@ impl Frame {
     pub fn set(&mut self, builder: &mut FunctionBuilder, register: usize, value: Value) {
         builder.def_var(self.variables[register], value);
         self.stale.remove(register);
-        self.slots.iter_mut().for_each(|saved| _ = saved.take_if(|saved| *saved == register));
+        if let Some(slot) = self.slot_of(register) {
+            self.slots[slot] = None;
+        }
+    }
+
+    pub fn set_arguments(&mut self, builder: &mut FunctionBuilder, arguments: &[Value]) {
+        for (register, &argument) in arguments.iter().enumerate() {
+            self.set(builder, register, argument);
+        }
+    }
+
+    fn slot_of(&self, register: usize) -> Option<usize> {
+        self.slots.iter().position(|&saved| saved == Some(register))
     }
 
     pub fn is_fresh(&self, live: &FixedBitSet) -> bool {
         self.stale.is_disjoint(live)
     }
 
+    /// Reloads those of the `live` registers that are stale.
     pub fn refresh(&mut self, builder: &mut FunctionBuilder, live: &FixedBitSet) {
-        live.ones().for_each(|register| _ = self.get(builder, register));
+        for register in live.ones() {
+            self.get(builder, register);
+        }
     }
 
     /// The registers of `live` that are in their variables.
@@ -67,9 +86,13 @@ impl Frame {
 
     /// Puts the `live` registers among the roots for something that may collect, and gives the first free root.
     pub fn save(&mut self, builder: &mut FunctionBuilder, live: &FixedBitSet) -> Value {
-        self.slots.iter_mut().for_each(|saved| _ = saved.take_if(|saved| !live[*saved]));
+        for saved in &mut self.slots {
+            if saved.is_some_and(|register| !live[register]) {
+                *saved = None;
+            }
+        }
         for register in live.ones() {
-            if !self.slots.contains(&Some(register)) {
+            if self.slot_of(register).is_none() {
                 let slot = self.slots.iter().position(Option::is_none).unwrap_or(self.slots.len());
                 self.slots.resize(self.slots.len().max(slot + 1), None);
                 self.slots[slot] = Some(register);
@@ -78,6 +101,7 @@ impl Frame {
             }
         }
         while self.slots.pop_if(|saved| saved.is_none()).is_some() {}
+        // The collector reads every root below the top, so an unused one gets the small number 0.
         for (slot, _) in self.slots.iter().enumerate().filter(|(_, saved)| saved.is_none()) {
             let zero = builder.ins().iconst(I64, 1);
             builder.ins().store(TRUSTED, zero, self.roots, 8 * slot as i32);

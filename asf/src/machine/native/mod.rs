@@ -1,8 +1,17 @@
 //! Native code for match programs, through Cranelift.
 //!
-//! A function takes the address of the first free root and then its arguments, and gives its result, or 0 if the
-//! machine has stopped. Around anything that can collect, it keeps its live registers among the roots. The pinned
-//! register points at the heap's [`Registers`](crate::heap::Registers).
+//! Each program becomes one machine function. It takes the address of the first free root and then its arguments, and
+//! returns its result, or 0 if the machine has stopped. Cranelift's pinned register points at the heap's
+//! [`Registers`](crate::heap::Registers).
+//!
+//! The collector does not scan the machine's stack. So before anything that can collect, a function stores its live
+//! registers among the roots, which serve as a shadow stack: see [`frame`] and [`liveness`].
+//!
+//! Routines are compiled one at a time, so a callee may have no code yet. A call of such a routine goes through its
+//! [`CallTarget`], which points at a stub that interprets until there is code.
+//!
+//! [`translate`] has the instructions, with [`calls`], [`arithmetic`], [`lists`] and [`inline`] for the larger ones.
+//! [`trampolines`] and [`callbacks`] connect the code to Rust.
 #![allow(unsafe_code, reason = "generated code is called through pointers, and calls back with raw words")]
 
 mod arithmetic;
@@ -10,6 +19,7 @@ mod callbacks;
 mod calls;
 mod frame;
 mod inline;
+mod leaves;
 mod lists;
 mod liveness;
 mod trampolines;
@@ -27,15 +37,15 @@ use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
 pub(super) use callbacks::call;
-use inline::Leaves;
+use leaves::Leaves;
 
 use crate::compiler::{Instruction, Program, RoutineId};
 use crate::heap::Heap;
 use crate::runtime::Stop;
 
-/// Where calls of one function go.
+/// Where the calls of one routine go.
 #[derive(Default)]
-struct Entry {
+struct CallTarget {
     /// Its native code or, until there is some, a stub that interprets. Boxed, because generated code reads it.
     address: Box<Cell<usize>>,
     /// The code through which Rust calls its native code; 0 if it has none.
@@ -45,11 +55,11 @@ struct Entry {
 #[derive(Default)]
 pub(crate) struct Native {
     generator: Option<Generator>,
-    entries: Vec<Entry>,
-    /// By arity.
+    call_targets: Vec<CallTarget>,
+    /// The addresses of the trampolines that have been made, by arity.
     gates: FxHashMap<usize, usize>,
     stubs: FxHashMap<usize, usize>,
-    /// Generated code points at the operations in these.
+    /// Kept alive because generated code points at the operations in them.
     programs: Vec<Arc<Program>>,
     /// Why the machine stopped, while native frames are returning.
     stop: Option<Stop>,
@@ -57,14 +67,14 @@ pub(crate) struct Native {
 
 impl Native {
     #[inline]
-    pub fn has(&self, function: RoutineId) -> bool {
-        self.entries.get(function.index()).is_some_and(|entry| entry.gate != 0)
+    pub fn has(&self, routine: RoutineId) -> bool {
+        self.call_targets.get(routine.index()).is_some_and(|target| target.gate != 0)
     }
 
     /// `programs` gives the programs of other routines, so that small callees can go in line.
     pub fn compile(
         &mut self,
-        function: RoutineId,
+        routine: RoutineId,
         program: &Arc<Program>,
         programs: &mut dyn FnMut(RoutineId) -> Option<Arc<Program>>,
         heap: &Heap,
@@ -75,41 +85,50 @@ impl Native {
             none => none.insert(Generator::new()?),
         };
         let callees = program.instructions.iter().filter_map(Instruction::callee);
-        for (callee, arity) in callees.chain([(function, program.arity)]) {
-            self.entries.resize_with(self.entries.len().max(callee.index() + 1), Entry::default);
-            let address = &self.entries[callee.index()].address;
-            if address.get() == 0 && callee != function {
+        for (callee, arity) in callees.chain([(routine, program.arity)]) {
+            self.call_targets.resize_with(self.call_targets.len().max(callee.index() + 1), CallTarget::default);
+            let address = &self.call_targets[callee.index()].address;
+            if address.get() == 0 && callee != routine {
                 address.set(by_arity(&mut self.stubs, arity, || trampolines::stub(generator, arity))?);
             }
         }
         let gate = by_arity(&mut self.gates, program.arity, || trampolines::gate(generator, program.arity))?;
         let address = generator.define(signature(program.arity), |builder, module, own| {
             let own = module.declare_func_in_func(own, builder.func);
-            let (convention, entries) = (module.isa().default_call_conv(), &self.entries);
-            translate::function(
-                builder,
-                translate::Context { convention, own: (function, own), entries, leaves, heap },
-                program,
-            );
+            let convention = module.isa().default_call_conv();
+            let context = translate::Context {
+                convention,
+                routine,
+                own_code: own,
+                call_targets: &self.call_targets,
+                leaves,
+                heap,
+            };
+            translate::function(builder, context, program);
         })?;
         self.programs.push(program.clone());
-        let entry = &mut self.entries[function.index()];
-        entry.address.set(address);
-        entry.gate = gate;
+        let target = &mut self.call_targets[routine.index()];
+        target.address.set(address);
+        target.gate = gate;
         Ok(())
     }
 }
 
+/// The trampoline for `arity`, which is made if there is none yet.
 fn by_arity(
     made: &mut FxHashMap<usize, usize>,
     arity: usize,
     make: impl FnOnce() -> Result<usize, String>,
 ) -> Result<usize, String> {
-    let address = made.get(&arity).copied().map_or_else(make, Ok)?;
+    if let Some(&address) = made.get(&arity) {
+        return Ok(address);
+    }
+    let address = make()?;
     made.insert(arity, address);
     Ok(address)
 }
 
+/// A signature of this many words, which returns one.
 fn words(convention: CallConv, parameters: usize) -> Signature {
     let word = AbiParam::new(types::I64);
     Signature { params: vec![word; parameters], returns: vec![word], call_conv: convention }
@@ -120,6 +139,7 @@ fn signature(arity: usize) -> Signature {
     words(CallConv::Tail, 1 + arity)
 }
 
+/// Cranelift's state, and the memory of all code that it has made.
 struct Generator {
     /// Only absent while it is being dropped.
     module: Option<JITModule>,
@@ -134,8 +154,14 @@ impl Generator {
         }
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        let choices = [("opt_level", "speed"), ("preserve_frame_pointers", "true"), ("enable_pinned_reg", "true")];
-        for (name, value) in choices.into_iter().chain([("enable_verifier", verifies), ("unwind_info", "false")]) {
+        let choices = [
+            ("opt_level", "speed"),
+            ("preserve_frame_pointers", "true"),
+            ("enable_pinned_reg", "true"),
+            ("enable_verifier", verifies),
+            ("unwind_info", "false"),
+        ];
+        for (name, value) in choices {
             flags.set(name, value).map_err(|error| error.to_string())?;
         }
         let isa =

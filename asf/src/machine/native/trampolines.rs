@@ -1,4 +1,8 @@
 //! The code between Rust's calling convention and that of match programs.
+//!
+//! Programs use Cranelift's convention for tail calls, and take their arguments in registers. Rust passes arguments
+//! among the roots. A *gate* leads from Rust to native code, and a *stub* back to the interpreter. There is one of each
+//! for an arity.
 
 use std::mem::offset_of;
 
@@ -52,7 +56,7 @@ pub(super) fn gate(generator: &mut Generator, arity: usize) -> Result<usize, Str
     })
 }
 
-/// Stands in for the native code of any function of this arity, and has the interpreter run it.
+/// Stands in for the native code of any routine of this arity, and has the interpreter run it.
 pub(super) fn stub(generator: &mut Generator, arity: usize) -> Result<usize, String> {
     let convention = host_convention(generator);
     generator.define(signature(arity), |builder, _, _| {
