@@ -1,8 +1,16 @@
 //! Decides where a term needs brackets to be read back as itself.
 //!
-//! That is so where a priority forbids it, and where its text is open towards a neighbour that could be read as part
-//! of it: an operator that the priorities do not keep out, or the optional tail of a longer production, as with a
-//! dangling `else`.
+//! Brackets have no node in a term, so the printer has to work out where they belong. The usual method compares the
+//! priorities of a node and its parent. That is not enough for SDF, whose priorities are a partial order that may leave
+//! operators unrelated. So a term gets brackets in three cases:
+//!
+//! | Case | Example |
+//! |---|---|
+//! | A priority forbids it at this place | `(a + b) * c` |
+//! | An operator along its edge could take the parent as its operand | `(a * if b then c) + d` |
+//! | A production along its right edge could gain or lose an optional tail | `if a then (if b then c) else d` |
+//!
+//! An *edge* of a term is the chain of its first, or its last, children, as far as their text is open to that side.
 
 use meta_env_sdf::grammar::{ConstraintId, Grammar, ProductionId, SymbolId};
 use smallvec::SmallVec;
@@ -70,8 +78,9 @@ impl Printer<'_> {
         })
     }
 
-    /// Whether an operand of `term` did without brackets only thanks to what stood around `term` in its source.
-    pub(super) fn relied_on_its_place(&self, term: Term) -> bool {
+    /// Whether an operand of `term` has no brackets in its source, and yet could be regrouped. Then only the text
+    /// around `term` there settled its reading, and a copy of `term` elsewhere could be misread.
+    pub(super) fn operands_depend_on_context(&self, term: Term) -> bool {
         let Some(production) = self.algebra.production(self.terms.constructor(term)) else { return false };
         self.algebra.grammar.arguments(production).zip(term.children()).any(|((position, _), &child)| {
             self.could_be_regrouped(child, production, position)
@@ -87,12 +96,14 @@ impl Printer<'_> {
         (parent, position): (ProductionId, u16),
     ) -> Option<ProductionId> {
         let algebra = self.algebra;
-        let exist = self.brackets.exist_for(algebra, sort);
+        if !self.brackets.exist_for(algebra, sort) {
+            return None;
+        }
         let fits = |&bracket: &ProductionId| {
             algebra.is_below(self.sort_of(term), algebra.result(algebra.of_production(bracket)))
                 && self.permits(parent, position.into(), bracket)
         };
-        self.brackets.0[sort.index()].iter().copied().filter(|_| exist).rfind(fits)
+        self.brackets.0[sort.index()].iter().copied().rfind(fits)
     }
 
     /// Whether the priorities, also those of the injections on the way, let a node of `child` stand at this member.
@@ -101,11 +112,15 @@ impl Printer<'_> {
         let chain = algebra
             .chain(algebra.sort(grammar[parent].members[position]), algebra.result(algebra.of_production(child)));
         let mut above: SmallVec<[ConstraintId; 4]> = smallvec::smallvec![grammar[parent].constraints[position]];
-        chain.chain([child]).all(|production| {
-            let is_permitted = !above.iter().any(|&constraint| grammar[constraint].forbids(production));
-            above.extend(grammar[production].constraints.first().copied());
-            is_permitted
-        })
+        for production in chain.chain([child]) {
+            if above.iter().any(|&constraint| grammar[constraint].forbids(production)) {
+                return false;
+            }
+            if let Some(&constraint) = grammar[production].constraints.first() {
+                above.push(constraint);
+            }
+        }
+        true
     }
 
     /// Whether a node of `child` can stand at the member on this side of `parent`, by sort and by priority.
@@ -120,8 +135,11 @@ impl Printer<'_> {
     fn edge(&self, term: Term, side: Side, is_far: bool) -> SmallVec<[ProductionId; 8]> {
         let (algebra, grammar) = (self.algebra, &self.algebra.grammar);
         let mut productions: SmallVec<[ProductionId; 8]> = SmallVec::new();
-        let (mut next, depth) = (Some(term), if is_far { FAR_EDGE_DEPTH } else { EDGE_DEPTH });
-        while let Some(term) = next.take().filter(|_| productions.len() < depth) {
+        let depth = if is_far { FAR_EDGE_DEPTH } else { EDGE_DEPTH };
+        let mut next = Some(term);
+        while productions.len() < depth
+            && let Some(term) = next
+        {
             let (View::Node(children), Some(production)) =
                 (term.view(), algebra.production(self.terms.constructor(term)))
             else {
@@ -131,8 +149,13 @@ impl Printer<'_> {
                 .last()
                 .is_some_and(|&above| !self.permits(above, side.position(grammar, above), production));
             let outermost = grammar[production].members.get(side.position(grammar, production));
-            if is_bracketed || outermost.is_none_or(|&member| member.is_layout() || grammar[member].is_literal()) {
-                productions.extend((is_far && !is_bracketed).then_some(production));
+            if is_bracketed {
+                break;
+            }
+            if outermost.is_none_or(|&member| member.is_layout() || grammar[member].is_literal()) {
+                if is_far {
+                    productions.push(production);
+                }
                 break;
             }
             productions.push(production);
@@ -144,9 +167,16 @@ impl Printer<'_> {
     /// Whether `term` is the first or last member of `parent`, and `parent` could as well be read as its operand.
     fn could_be_regrouped(&self, term: Term, parent: ProductionId, position: usize) -> bool {
         let grammar = &self.algebra.grammar;
-        let side = [Side::Left, Side::Right].into_iter().find(|side| side.position(grammar, parent) == position);
-        let Some(facing) = side.filter(|_| grammar[parent].members.len() > 1).map(Side::opposite) else { return false };
+        let last = Side::Right.position(grammar, parent);
+        // The side of `term` that faces the rest of `parent`.
+        let facing = match position {
+            _ if last == 0 => return false,
+            0 => Side::Right,
+            _ if position == last => Side::Left,
+            _ => return false,
+        };
         let edge = self.edge(term, facing, false);
+        // With `prefer` or `avoid`, the parser would reject the other reading anyway.
         let loses = |top: &ProductionId| grammar[*top].preference < grammar[parent].preference;
         let takes_parent =
             |&open: &ProductionId| grammar[open].members.len() > 1 && self.can_hold(open, facing, parent);

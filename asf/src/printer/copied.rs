@@ -1,9 +1,12 @@
 //! Prints a node of a source around children that may be new.
+//!
+//! Its literals and gaps are copied. Each child is printed in its own right, in a slot that tells which node stood
+//! there.
 
 use meta_env_sdf::grammar::{ConstraintId, ProductionId};
 use meta_env_sdf::tree::Kind;
 
-use super::structure::NodeKind;
+use super::tree_recorder::NodeKind;
 use super::{Printer, Slot, Task};
 use crate::heap::Term;
 use crate::runtime::SourceNode;
@@ -28,7 +31,9 @@ pub(super) fn members_backwards(source: SourceNode<'_>) -> impl Iterator<Item = 
         }
         None => {
             let start = children.peek().map_or(node.range().start, |child| child.range().end);
-            Member::Gap(start as u32..std::mem::replace(&mut end, start) as u32)
+            let gap = start as u32..end as u32;
+            end = start;
+            Member::Gap(gap)
         }
     })
 }
@@ -43,23 +48,18 @@ impl<'a> Printer<'a> {
             let task = match member {
                 Member::Gap(range) => Task::SourceGap(source, range, slot.shift),
                 Member::Node(literal) if literal.node().kind() == Kind::Literal => Task::Copy(literal),
-                Member::Node(home) => {
+                Member::Node(original) => {
                     let Some((index, &child)) = arguments.next() else { continue };
-                    Task::Term(
-                        child,
-                        Slot {
-                            home: Some(home),
-                            is_at_home: true,
-                            ..self.inner_slot(production, position, index, &slot)
-                        },
-                    )
+                    let inner = self.inner_slot(production, position, index, &slot);
+                    Task::Term(child, Slot { original: Some(original), has_original_context: true, ..inner })
                 }
             };
             self.tasks.push(task);
         }
     }
 
-    /// The slot of an argument. An injection passes on what binds it, so that the brackets go inside it.
+    /// The slot of an argument of `production`. An injection without priorities of its own has no text, so its argument
+    /// is judged by the production around the injection.
     #[inline]
     pub(super) fn inner_slot(
         &self,
@@ -80,6 +80,6 @@ impl<'a> Printer<'a> {
             Some(outer) if is_plain_injection() => Some(outer),
             _ => Some((production, position as u16)),
         };
-        Slot { sort, member, home: None, is_at_home: false, is_bracketed, shift: outer.shift }
+        Slot { sort, member, original: None, has_original_context: false, is_bracketed, shift: outer.shift }
     }
 }

@@ -6,6 +6,8 @@ use meta_env_sdf::tree::{Kind, Node, Tree};
 use crate::heap::{Term, View};
 use crate::runtime::Terms;
 
+/// Fails at the first place where `tree` is not `term`. The tree is of another grammar than the term, so productions
+/// are compared by their signatures. Brackets and transparent injections have no node in the term, and are skipped.
 pub(crate) fn check_reading(terms: Terms, term: Term, tree: &Tree) -> Result<(), Diagnostic> {
     let (algebra, grammar) = (&terms.specification.algebra, tree.grammar());
     let mut translated = vec![None; grammar.production_ids().len()];
@@ -18,12 +20,8 @@ pub(crate) fn check_reading(terms: Terms, term: Term, tree: &Tree) -> Result<(),
                 let production = *translated[id.index()]
                     .get_or_insert_with(|| algebra.grammar.production_id(&grammar.signature(id)));
                 let passes_through = production.is_some_and(|production| algebra.passes_through(production));
-                to_compare.extend(
-                    if passes_through { std::slice::from_ref(&term) } else { term.children() }
-                        .iter()
-                        .copied()
-                        .zip(arguments()),
-                );
+                let children = if passes_through { std::slice::from_ref(&term) } else { term.children() };
+                to_compare.extend(children.iter().copied().zip(arguments()));
                 passes_through || production == algebra.production(terms.constructor(term))
             }
             (Kind::List, View::List) => {

@@ -1,10 +1,23 @@
 //! Indents new lines, and blocks that have moved.
+//!
+//! A block that is copied to another depth would keep its old indentation from its second line on. So it gets a
+//! *shift*: the blanks to take from the start of each of its lines, and those to put there. Indentation is handled as
+//! text, so tabs stay tabs.
 
 use meta_env_sdf::layout::{MAX_INDENTATION, indentation_of};
 use meta_env_sdf::tree::Kind;
 
 use super::{IndentId, Output, ShiftId};
 use crate::runtime::SourceNode;
+
+/// Where a block is going to start, as the blanks that would put a later line under it.
+#[derive(Clone, Copy)]
+pub(in crate::printer) struct Anchor {
+    /// Up to the block's first token.
+    pub token: IndentId,
+    /// Up to the first token of that line.
+    pub line: IndentId,
+}
 
 impl Output<'_> {
     /// The text of the current line, and the blanks that it starts with.
@@ -23,14 +36,18 @@ impl Output<'_> {
         kept.chars().map(|c| if c == '\t' { c } else { ' ' }).collect()
     }
 
+    /// The indentation that is `columns` to the right of the next token, or of the first token of the current line.
     pub fn indentation(&mut self, from_next_token: bool, columns: i32) -> IndentId {
         let mut blanks = self.blanks(from_next_token);
         blanks.truncate(blanks.len().saturating_add_signed(columns.min(0) as isize));
-        blanks.extend(std::iter::repeat_n(
-            ' ',
-            (columns.max(0) as usize).min(MAX_INDENTATION.saturating_sub(blanks.len())),
-        ));
+        let added = (columns.max(0) as usize).min(MAX_INDENTATION.saturating_sub(blanks.len()));
+        blanks.extend(std::iter::repeat_n(' ', added));
         IndentId(self.intern(&blanks).0)
+    }
+
+    /// The anchor at the end of the text. Unless it `aligns_with_token`, only the start of the line counts.
+    pub fn anchor(&mut self, aligns_with_token: bool) -> Anchor {
+        Anchor { token: self.indentation(aligns_with_token, 0), line: self.indentation(false, 0) }
     }
 
     /// The shift that moves `source` to where the next token will stand.
@@ -46,15 +63,16 @@ impl Output<'_> {
         }
         // The lines after a lone opening bracket are indented from the line that it stands on.
         let opens_block = !file.text()[range.start..line.end].contains(char::is_alphanumeric);
-        let anchor = [!opens_block, false].map(|to_token| self.indentation(to_token, 0));
+        let anchor = self.anchor(!opens_block);
         self.shift_to(&file.text()[line.start..range.start], anchor)
     }
 
-    /// The shift for a block that had `before` in front of it on its first line. If that is only its indentation, the
-    /// block lines up with its first token, and else with the start of its line: `anchor` has the blanks up to each.
-    pub fn shift_to(&mut self, before: &str, anchor: [IndentId; 2]) -> ShiftId {
+    /// The shift for a block that had `before` in front of it on its first line. If that is only indentation, the
+    /// block's later lines go with its first token, and else with the start of its line.
+    pub fn shift_to(&mut self, before: &str, anchor: Anchor) -> ShiftId {
         let old = indentation_of(before);
-        let new = &self.texts[anchor[usize::from(old.len() < before.len())].index()];
+        let new = if old.len() == before.len() { anchor.token } else { anchor.line };
+        let new = &self.texts[new.index()];
         if old == &**new { ShiftId::NONE } else { ShiftId::new(self.shifts.insert_full((old.into(), new.clone())).0) }
     }
 

@@ -1,4 +1,9 @@
 //! The text that is being printed: its tokens, the layout between them, and what has been copied from where.
+//!
+//! The printer writes tokens and *gaps*, the places where the grammar allows layout. This module keeps the result tidy.
+//! Two gaps that meet, because what stood between them is gone, become one. Tokens with an empty gap between them are
+//! kept from [gluing](glue). For [`Style::Source`](super::Style::Source) it also records each copy from the input, so
+//! that every comment is written exactly once.
 
 mod glue;
 mod indentation;
@@ -15,12 +20,20 @@ use meta_env_sdf::layout::{Layout, without_comments};
 use meta_env_sdf::parser::Joints;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub(super) use indentation::Anchor;
+
 use super::comments::{Comments, Copied, CopiedGap};
 use super::edits::{self, Edit};
 use crate::runtime::SourceNode;
 
-index_type!(pub(super) TextId);
-index_type!(pub(super) IndentId);
+index_type!(
+    /// An interned literal or gap.
+    pub(super) TextId
+);
+index_type!(
+    /// The interned blanks that start a line.
+    pub(super) IndentId
+);
 index_type!(
     /// A change of indentation, for a block that has moved.
     pub(super) ShiftId
@@ -32,7 +45,7 @@ impl ShiftId {
 
 /// The token that the text ends in.
 #[derive(Clone, Copy)]
-enum Last<'a> {
+enum LastToken<'a> {
     Literal(TextId),
     Token {
         start: usize,
@@ -51,10 +64,11 @@ pub(super) struct Output<'a> {
     line_start: usize,
     /// How far the text has been searched for the start of its last line.
     searched: usize,
-    last: Option<Last<'a>>,
+    last: Option<LastToken<'a>>,
     /// Where the layout after the last token starts, if the grammar has a gap there.
     gap_start: Option<usize>,
-    /// The tree and the offset at which the last copy ended, if nothing has been written since.
+    /// The tree and the offset at which the last copy ended, if nothing has been written since. A copy that goes on
+    /// from there needs no checks, since the source had the same text.
     copied_up_to: Option<(u32, usize)>,
     /// The offset in the input that was copied last.
     pub cursor: usize,
@@ -64,14 +78,15 @@ pub(super) struct Output<'a> {
     joints: Option<Joints>,
     /// By literal and next character: whether they may glue, if that is known.
     may_glue: Vec<[Option<bool>; 128]>,
-    /// Tokens that may need a space after them, which only the text after them can tell.
-    suspects: Vec<Range<usize>>,
-    /// By its start in the input. Only kept if comments must be accounted for.
+    /// The tokens that may glue to the text after them.
+    unchecked_tokens: Vec<Range<usize>>,
+    /// The ranges of the input that are in the output, by their start. They do not overlap. Only kept if comments must
+    /// be accounted for.
     copied: Option<BTreeMap<usize, Copied>>,
     commented_gaps: Vec<CopiedGap>,
     /// What equations have made of gaps, by their tree and offset.
     pub edited_gaps: FxHashMap<(u32, usize), &'a str>,
-    /// Whether the offsets of what has been written must stay as they are.
+    /// Whether a tree is being recorded over the text, so that nothing that has been written may move.
     pub keeps_offsets: bool,
 }
 
@@ -93,7 +108,7 @@ impl<'a> Output<'a> {
             layout: Layout::new(grammar),
             joints: None,
             may_glue: Vec::new(),
-            suspects: Vec::new(),
+            unchecked_tokens: Vec::new(),
             copied: tracks_comments.then(BTreeMap::new),
             commented_gaps: Vec::new(),
             edited_gaps: FxHashMap::default(),
@@ -109,14 +124,15 @@ impl<'a> Output<'a> {
     /// The memory that the text and the notes on it take.
     pub fn bytes(&self) -> usize {
         let copied = self.copied.as_ref().map_or(0, BTreeMap::len) * size_of::<(usize, Copied)>();
-        self.text.len() + copied + size_of_val(&self.suspects[..]) + size_of_val(&self.commented_gaps[..])
+        self.text.len() + copied + size_of_val(&self.unchecked_tokens[..]) + size_of_val(&self.commented_gaps[..])
     }
 
     pub fn intern(&mut self, text: &str) -> TextId {
         TextId::new(self.texts.get_index_of(text).unwrap_or_else(|| self.texts.insert_full(text.into()).0))
     }
 
-    /// The nearest to an equation's layout that the output's grammar has.
+    /// The layout that an equation has `written`, if the output's grammar allows it. Otherwise the first that it allows
+    /// of: the last line break with its indentation, a space, and nothing.
     pub fn allowed_gap(&mut self, written: &str) -> TextId {
         let blanks = written.rfind('\n').map_or(" ", |at| &written[at..]);
         let plain = if blanks.trim().is_empty() { blanks } else { " " };
@@ -133,20 +149,20 @@ impl<'a> Output<'a> {
     #[inline]
     pub fn literal(&mut self, id: TextId) -> Range<usize> {
         if self.is_at_empty_gap() {
-            self.join_literal(id);
+            self.separate_literal(id);
         }
         let start = self.text.len();
         self.text.push_str(&self.texts[id.index()]);
-        self.end_token(start, Last::Literal(id))
+        self.end_token(start, LastToken::Literal(id))
     }
 
     pub fn token(&mut self, text: &str) -> Range<usize> {
         if self.is_at_empty_gap() {
-            self.join(text);
+            self.separate(text);
         }
         let start = self.text.len();
         self.text.push_str(text);
-        self.end_token(start, Last::Token { start })
+        self.end_token(start, LastToken::Token { start })
     }
 
     /// Copies the source from the offset `from` to the end of `last`.
@@ -154,11 +170,11 @@ impl<'a> Output<'a> {
         let whole = from..last.node().range().end;
         let text = &last.node().tree().source().text()[whole.clone()];
         if self.is_at_empty_gap() && self.copied_up_to != Some((last.tree_number(), from)) {
-            self.join(text);
+            self.separate(text);
         }
         let start = self.text.len();
         self.text.push_str(text);
-        let range = self.end_token(start, Last::Of(last));
+        let range = self.end_token(start, LastToken::Of(last));
         self.note_copy(last, whole, start);
         range
     }
@@ -169,9 +185,11 @@ impl<'a> Output<'a> {
     }
 
     #[inline]
-    fn end_token(&mut self, start: usize, last: Last<'a>) -> Range<usize> {
+    fn end_token(&mut self, start: usize, last: LastToken<'a>) -> Range<usize> {
         if start < self.text.len() {
-            (self.last, self.gap_start, self.copied_up_to) = (Some(last), None, None);
+            self.last = Some(last);
+            self.gap_start = None;
+            self.copied_up_to = None;
         }
         start..self.text.len()
     }
@@ -180,44 +198,58 @@ impl<'a> Output<'a> {
     pub fn gap(&mut self, id: TextId, indentation: Option<IndentId>) {
         if self.texts[id.index()].is_empty() {
             self.gap_start.get_or_insert(self.text.len());
-        } else if self.make_way(self.texts[id.index()].contains('\n'), self.texts[id.index()].trim().is_empty()) {
+        } else if self.merge_gaps(self.texts[id.index()].contains('\n'), self.texts[id.index()].trim().is_empty()) {
             self.text.push_str(&self.texts[id.index()]);
-            self.text
-                .push_str(indentation.filter(|_| self.text.ends_with('\n')).map_or("", |id| &self.texts[id.index()]));
+            if let Some(indentation) = indentation
+                && self.text.ends_with('\n')
+            {
+                self.text.push_str(&self.texts[indentation.index()]);
+            }
             self.copied_up_to = None;
         }
     }
 
-    /// Where something between two gaps has become empty, one of them is enough. Tells whether to write the new one.
+    /// Comes before a gap is written, and tells whether to write it. If the text ends in layout already, one gap is
+    /// enough: a new line break replaces blank layout, other new blanks are dropped, and comments always stay.
     #[inline]
-    fn make_way(&mut self, breaks_line: bool, is_blank: bool) -> bool {
+    fn merge_gaps(&mut self, breaks_line: bool, is_blank: bool) -> bool {
         let start = *self.gap_start.get_or_insert(self.text.len());
         if start == self.text.len() || self.keeps_offsets {
             return true;
         }
         if breaks_line && self.text[start..].trim().is_empty() && (self.last.is_some() || start > 0) {
-            self.text.truncate(start);
-            (self.line_start, self.searched) = (self.text.rfind('\n').map_or(0, |at| at + 1), start);
-            let ending_later = self.copied.iter_mut().flat_map(|copied| copied.range_mut(..self.cursor).next_back());
-            ending_later
-                .for_each(|(_, copied)| copied.output = copied.output.start.min(start)..copied.output.end.min(start));
+            self.truncate(start);
             return true;
         }
         breaks_line || !is_blank
     }
 
-    /// Layout of a source. Comments that are in the output already are left out.
+    /// Takes back the blank layout from `start` on.
+    fn truncate(&mut self, start: usize) {
+        self.text.truncate(start);
+        self.line_start = self.text.rfind('\n').map_or(0, |at| at + 1);
+        self.searched = start;
+        if let Some(copied) = &mut self.copied
+            && let Some((_, last)) = copied.range_mut(..self.cursor).next_back()
+        {
+            last.output = last.output.start.min(start)..last.output.end.min(start);
+        }
+    }
+
+    /// Copies a gap of a source. Comments that are in the output already are left out.
     pub fn copy_layout(&mut self, source: SourceNode<'a>, range: Range<usize>, shift: ShiftId) {
         let mut text = &source.node().tree().source().text()[range.clone()];
-        let edited = self.edited_gaps.get(&(source.tree_number(), range.start)).filter(|_| !range.is_empty());
-        text = edited.copied().unwrap_or(text);
-        let is_repeated = self.has_copied(source, &range);
-        if is_repeated {
+        if !range.is_empty()
+            && let Some(&edited) = self.edited_gaps.get(&(source.tree_number(), range.start))
+        {
+            text = edited;
+        }
+        if self.has_copied(source, &range) {
             text = without_comments(text);
         }
         let is_continued = self.copied_up_to == Some((source.tree_number(), range.start));
         self.gap_start.get_or_insert(self.text.len());
-        if !is_continued && !self.make_way(text.contains('\n'), text.trim().is_empty()) {
+        if !is_continued && !self.merge_gaps(text.contains('\n'), text.trim().is_empty()) {
             return;
         }
         let start = self.text.len();
@@ -234,18 +266,22 @@ impl<'a> Output<'a> {
         if is_continued || !range.is_empty() {
             self.note_copy(source, range, start);
         }
-        self.copied_up_to.take_if(|_| is_emptied);
+        if is_emptied {
+            self.copied_up_to = None;
+        }
     }
 
-    /// Layout like that of a source, for another place than its own.
+    /// Writes a gap of a source, without its comments, at another place than its own.
     pub fn borrow_layout(&mut self, source: SourceNode, range: Range<usize>, shift: ShiftId) {
         let text = without_comments(&source.node().tree().source().text()[range]);
-        if self.make_way(text.contains('\n'), true) && !text.is_empty() {
+        if self.merge_gaps(text.contains('\n'), true) && !text.is_empty() {
             self.push_shifted(text, shift);
             self.copied_up_to = None;
         }
     }
 
+    /// Records that `range` of a source has been written from `start` on. Only the input, which is tree 0, has its
+    /// copies listed. A copy that goes on from another is merged with it.
     fn note_copy(&mut self, source: SourceNode, range: Range<usize>, start: usize) {
         if range.is_empty() && self.copied_up_to != Some((source.tree_number(), range.start)) {
             return;
@@ -257,7 +293,10 @@ impl<'a> Output<'a> {
         self.cursor = range.end;
         let is_repeated = self.has_copied(source, &range);
         self.furthest = self.furthest.max(range.end);
-        let Some(copied) = self.copied.as_mut().filter(|_| !is_repeated) else { return };
+        if is_repeated {
+            return;
+        }
+        let Some(copied) = &mut self.copied else { return };
         let output = start..self.text.len();
         let is_last = copied.last_key_value().is_some_and(|(&last, _)| last < range.start);
         let before = if is_last {
@@ -267,23 +306,22 @@ impl<'a> Output<'a> {
         };
         match before {
             Some(before) if before.source_end == range.start && before.output.end == start => {
-                (before.source_end, before.output.end) = (range.end, output.end);
+                before.source_end = range.end;
+                before.output.end = output.end;
             }
-            _ => drop(copied.insert(range.start, Copied { source_end: range.end, output })),
+            _ => {
+                copied.insert(range.start, Copied { source_end: range.end, output });
+            }
         }
     }
 
     #[inline]
     fn has_copied(&self, source: SourceNode, range: &Range<usize>) -> bool {
-        if range.start >= self.furthest {
+        if range.start >= self.furthest || source.tree_number() != 0 {
             return false;
         }
-        let before_end = self
-            .copied
-            .as_ref()
-            .filter(|_| source.tree_number() == 0)
-            .and_then(|copied| copied.range(..range.end).next_back());
-        before_end.is_some_and(|(_, copied)| copied.source_end > range.start)
+        let Some(copied) = &self.copied else { return false };
+        copied.range(..range.end).next_back().is_some_and(|(_, last)| last.source_end > range.start)
     }
 
     /// Whether all from the start of `source` on is still to be copied, and as it was written.
@@ -298,12 +336,20 @@ impl<'a> Output<'a> {
 
     /// Adds the spaces that may be needed, and puts the comments of `input` in place. Gives the offsets of those spaces.
     pub fn finish(mut self, input: Option<SourceNode>) -> (String, Vec<usize>) {
-        let mut edits = input.zip(self.copied.as_ref()).map_or(Vec::new(), |(input, copied)| {
-            let (output, line_end, layout) = (&self.text, self.line_end, &mut self.layout);
-            Comments { root: input.node(), copied, output, line_end, layout }.edits(&self.commented_gaps)
-        });
+        let mut edits = Vec::new();
+        if let (Some(input), Some(copied)) = (input, &self.copied) {
+            let mut comments = Comments {
+                root: input.node(),
+                copied,
+                output: &self.text,
+                line_end: self.line_end,
+                layout: &mut self.layout,
+            };
+            edits = comments.edits(&self.commented_gaps);
+        }
         if let Some(joints) = &mut self.joints {
-            let glued = self.suspects.iter().filter(|token| joints.glues(&self.text[token.start..], token.len()));
+            let glued =
+                self.unchecked_tokens.iter().filter(|token| joints.glues(&self.text[token.start..], token.len()));
             edits.extend(glued.map(|token| Edit::insertion(token.end, " ")));
         }
         edits::apply(self.text, edits, self.line_end)

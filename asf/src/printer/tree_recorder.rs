@@ -1,4 +1,7 @@
-//! Builds the tree of a term while its text is printed.
+//! Builds the tree of a term while its text is printed, which saves parsing that text.
+//!
+//! It works like the stack of a shift-reduce parser: each token that is written pushes a leaf, and the end of a node
+//! replaces its parts by one.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,21 +18,27 @@ pub(super) enum NodeKind {
     List(SymbolId),
 }
 
-/// A finished part. A list is made last, when it is known whether a `*` or a `+` list is wanted.
+/// A finished part of the tree.
 struct Subtree {
-    nodes: Result<NodeId, Vec<NodeId>>,
+    nodes: Nodes,
     sort: SymbolId,
     range: Range<usize>,
 }
 
-pub(super) struct Structure {
+enum Nodes {
+    One(NodeId),
+    /// The children of a list. Its node is made later, when its parent tells whether it is a `*` or a `+` list.
+    List(Vec<NodeId>),
+}
+
+pub(super) struct TreeRecorder {
     builder: TreeBuilder,
     parts: Vec<Subtree>,
 }
 
-impl Structure {
-    pub fn new(grammar: &Arc<Grammar>) -> Structure {
-        Structure { builder: TreeBuilder::new(grammar), parts: Vec::new() }
+impl TreeRecorder {
+    pub fn new(grammar: &Arc<Grammar>) -> TreeRecorder {
+        TreeRecorder { builder: TreeBuilder::new(grammar), parts: Vec::new() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -42,17 +51,17 @@ impl Structure {
 
     pub fn leaf(&mut self, algebra: &Algebra, symbol: SymbolId, range: Range<usize>) {
         self.parts.push(Subtree {
-            nodes: Ok(self.builder.leaf(symbol, range.clone())),
+            nodes: Nodes::One(self.builder.leaf(symbol, range.clone())),
             sort: algebra.sort(symbol),
             range,
         });
     }
 
     /// Makes one part of those from `first` on. `end` is where the text stands.
-    pub fn close(&mut self, algebra: &Algebra, shape: NodeKind, first: usize, end: usize) {
+    pub fn close(&mut self, algebra: &Algebra, kind: NodeKind, first: usize, end: usize) {
         let parts = self.parts.split_off(first);
         let range = parts.first().map_or(end, |part| part.range.start)..parts.last().map_or(end, |part| part.range.end);
-        let (nodes, sort) = match shape {
+        let (nodes, sort) = match kind {
             NodeKind::Application(production) => {
                 let members = algebra.grammar[production].members.iter().filter(|member| !member.is_layout());
                 let children: Vec<NodeId> = parts
@@ -61,7 +70,7 @@ impl Structure {
                     .map(|(part, &member)| self.as_member(algebra, part, member))
                     .collect();
                 (
-                    Ok(self.builder.application(production, range.clone(), &children)),
+                    Nodes::One(self.builder.application(production, range.clone(), &children)),
                     algebra.result(algebra.of_production(production)),
                 )
             }
@@ -70,7 +79,7 @@ impl Structure {
                     .list_parts()
                     .and_then(|(element, _)| algebra.grammar.symbol_id(&element))
                     .unwrap_or(sort);
-                (Err(parts.into_iter().map(|part| self.as_member(algebra, part, element)).collect()), sort)
+                (Nodes::List(parts.into_iter().map(|part| self.as_member(algebra, part, element)).collect()), sort)
             }
         };
         self.parts.push(Subtree { nodes, sort, range });
@@ -80,13 +89,17 @@ impl Structure {
     fn as_member(&mut self, algebra: &Algebra, part: Subtree, member: SymbolId) -> NodeId {
         let chain: Vec<ProductionId> = algebra.chain(algebra.sort(member), part.sort).collect();
         let innermost = chain.last().map_or(member, |&injection| algebra.grammar[injection].members[0]);
-        let node = part.nodes.unwrap_or_else(|elements| {
-            let list = self.builder.list(innermost, part.range.clone(), &elements);
-            list.unwrap_or_else(|| self.builder.leaf(innermost, part.range.clone()))
-        });
-        chain
-            .into_iter()
-            .rfold(node, |node, injection| self.builder.application(injection, part.range.clone(), &[node]))
+        let mut node = match part.nodes {
+            Nodes::One(node) => node,
+            Nodes::List(children) => {
+                let list = self.builder.list(innermost, part.range.clone(), &children);
+                list.unwrap_or_else(|| self.builder.leaf(innermost, part.range.clone()))
+            }
+        };
+        for &injection in chain.iter().rev() {
+            node = self.builder.application(injection, part.range.clone(), &[node]);
+        }
+        node
     }
 
     pub fn root(&mut self, algebra: &Algebra, sort: SymbolId) -> NodeId {
