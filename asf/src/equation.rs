@@ -1,4 +1,8 @@
 //! Equations as one module has them: over that module's symbols, before any renaming.
+//!
+//! A module can be imported many times, with other parameters and renamings, and its equations are costly to parse. So
+//! they are read once, and kept in this form, which can be cached. A pattern refers to productions, sorts and templates
+//! by their index in the tables of its [`Equations`].
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -32,21 +36,23 @@ pub(crate) enum Purpose {
 pub(crate) struct Equation {
     pub tag: String,
     pub purpose: Purpose,
-    /// Which of the module's equation texts it stands in, and where its tag is there.
+    /// Which of the module's equation texts it stands in.
     pub text: usize,
+    /// Where its tag is in that text.
     pub range: Range<usize>,
     pub written: Arc<SourceInfo>,
     pub conditions: Vec<Relation>,
     pub claim: Relation,
 }
 
-/// What only messages need of an equation.
+/// Where the parts of an equation stand, and what its variables are called. Only messages need this.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct SourceInfo {
-    /// Where all of it stands, where its left side, and where each condition.
+    /// The whole equation.
     pub extent: Range<usize>,
     pub left_range: Range<usize>,
     pub condition_ranges: Vec<Range<usize>>,
+    /// By [`VariableId`].
     pub variables: Vec<Variable>,
 }
 
@@ -68,6 +74,7 @@ pub(crate) struct Variable {
     pub uses: Vec<Range<usize>>,
 }
 
+/// A condition, or the claim of an equation or a test.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Relation {
     pub left: Pattern,
@@ -79,8 +86,9 @@ pub(crate) struct Relation {
 pub(crate) enum Operator {
     Equal,
     Unequal,
-    /// The left side is the pattern.
+    /// `:=`. The left side is a pattern, which may bind variables.
     Match,
+    /// `!:=`. The left side is a pattern that must not match.
     Mismatch,
 }
 
@@ -108,6 +116,7 @@ pub(crate) enum Pattern {
     },
 }
 
+/// A part of a list pattern.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Item {
     Element(Pattern),
@@ -115,6 +124,7 @@ pub(crate) enum Item {
     Splice(Pattern),
 }
 
+/// A part of a token pattern. Two texts never follow each other.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Piece {
     Text(String),
@@ -130,6 +140,7 @@ impl Item {
 }
 
 impl Pattern {
+    /// The patterns directly inside it.
     pub fn parts(&self) -> impl DoubleEndedIterator<Item = &Pattern> {
         let (arguments, items, pieces): (&[Pattern], &[Item], &[Piece]) = match self {
             Pattern::Variable { .. } => (&[], &[], &[]),
@@ -146,7 +157,9 @@ impl Pattern {
         let mut to_visit: smallvec::SmallVec<[&Pattern; 16]> = smallvec::smallvec![self];
         std::iter::from_fn(move || {
             let next = to_visit.pop()?;
-            next.parts().rev().for_each(|part| to_visit.push(part));
+            for part in next.parts().rev() {
+                to_visit.push(part);
+            }
             Some(next)
         })
     }
@@ -157,16 +170,12 @@ impl Pattern {
 
     /// The function or variable that is all of a list; else the pattern itself.
     pub fn unspliced(&self) -> &Pattern {
-        match self {
-            Pattern::List { items, .. } => {
-                if let [Item::Splice(only)] = &items[..] {
-                    only
-                } else {
-                    self
-                }
-            }
-            _ => self,
+        if let Pattern::List { items, .. } = self
+            && let [Item::Splice(only)] = &items[..]
+        {
+            return only;
         }
+        self
     }
 }
 
@@ -179,7 +188,8 @@ pub(crate) fn fixed_text(pieces: &[Piece]) -> Option<&str> {
     }
 }
 
-/// How an equation spells a node: one entry for each member of its production, or each joint of its list.
+/// How an equation writes a node, for the printer: one entry for each member of its production or, for a list, for each
+/// gap and separator between its elements.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Template(pub Vec<Spelling>);
 

@@ -1,4 +1,7 @@
 //! Functions of layout, such as a traversal that collects comments.
+//!
+//! A function cannot take `LAYOUT` itself as an argument: the parser could not tell the argument from the layout around
+//! it. So such a function is declared again, over a sort of its own whose terms are written `layout(…)`.
 
 use meta_env_sdf::grammar::{Grammar, GrammarBuilder, ProductionId};
 use meta_env_sdf::syntax::Symbol;

@@ -1,4 +1,8 @@
-//! The declarations of traversal functions.
+//! The declarations of traversal functions (van den Brand, Klint and Vinju, "Term Rewriting with Traversal Functions",
+//! 2003).
+//!
+//! A production with `traversal(…)` walks its first argument, and tries its equations at each node. It is declared once
+//! for each sort that it has equations for, and those declarations form a *family*.
 
 use indexmap::IndexSet;
 use meta_env_sdf::grammar::{Grammar, GrammarBuilder, ProductionId, SymbolId};
@@ -8,9 +12,12 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Strategy {
+    /// `trafo`: it gives a new tree.
     pub transforms: bool,
+    /// `accu`: it passes its second argument from node to node, and gives the last value.
     pub accumulates: bool,
     pub is_top_down: bool,
+    /// `break`: once an equation has applied, the walk goes no further in that direction.
     pub breaks: bool,
 }
 
@@ -24,7 +31,10 @@ impl Strategy {
         }
         let fault = |reason: String| {
             let error = Diagnostic::error(format!("ill-formed traversal function: {reason}"));
-            grammar[id].place.iter().fold(error, |error, place| error.at(place.clone(), ""))
+            match &grammar[id].place {
+                Some(place) => error.at(place.clone(), ""),
+                None => error,
+            }
         };
         let known = ["trafo", "accu", "top-down", "bottom-up", "break", "continue", "generate-syntax"];
         if let Some(unknown) = words.iter().find(|word| !known.contains(&word.as_str())) {
@@ -33,10 +43,10 @@ impl Strategy {
                 .note(format!("the words are {}", known[..6].join(", "))));
         }
         let has = |word: &str| words.iter().any(|written| written == word);
-        if let Some([one, other]) =
-            [["top-down", "bottom-up"], ["break", "continue"]].into_iter().find(|pair| pair.iter().all(|w| has(w)))
-        {
-            return Err(fault(format!("it cannot be both {one} and {other}")).note("keep one of them"));
+        for [one, other] in [["top-down", "bottom-up"], ["break", "continue"]] {
+            if has(one) && has(other) {
+                return Err(fault(format!("it cannot be both {one} and {other}")).note("keep one of them"));
+            }
         }
         let strategy = Strategy {
             transforms: has("trafo"),
@@ -64,6 +74,7 @@ impl Strategy {
         }
     }
 
+    /// The result sort that goes with these arguments, or `None` if there are too few.
     fn result_for(self, arguments: &[Symbol]) -> Option<Symbol> {
         Some(match (self.transforms, self.accumulates) {
             (true, true) => {
@@ -104,9 +115,11 @@ pub(crate) fn generate_syntax(builder: &mut GrammarBuilder) {
             let mut members = grammar.signature(id).members;
             members[position] = sort;
             let arguments: Vec<Symbol> = grammar.arguments(id).map(|(position, _)| members[position].clone()).collect();
-            let signature = strategy.result_for(&arguments).map(|result| Signature { members, result });
-            let new = signature.filter(|signature| grammar.production_id(signature).is_none());
-            generated.extend(new.map(|signature| (signature, attributes.clone(), grammar[id].place.clone())));
+            let Some(result) = strategy.result_for(&arguments) else { continue };
+            let signature = Signature { members, result };
+            if grammar.production_id(&signature).is_none() {
+                generated.push((signature, attributes.clone(), grammar[id].place.clone()));
+            }
         }
     }
     for (signature, attributes, place) in generated {

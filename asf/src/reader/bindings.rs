@@ -1,4 +1,8 @@
-//! Follows the variables through an equation: each must be bound before it is used.
+//! Checks that each variable of an equation is bound before it is used.
+//!
+//! The left side binds its variables, and then each `:=` condition binds those of its pattern. The older notation
+//! writes `=` for both comparing and matching. Such a condition is a match if one side has new variables, and that side
+//! is the pattern: with `N` bound and `M` new, `f(N) = s(M)` means `s(M) := f(N)`.
 
 use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::Node;
@@ -11,7 +15,7 @@ pub(super) struct UnresolvedRelation<'a> {
     pub operator: &'a str,
 }
 
-/// The conditions and the claim, with each `=` of the older notation decided.
+/// The conditions and the claim, which is the last of `written`, with each `=` decided.
 pub(super) fn resolve(
     mut written: Vec<UnresolvedRelation>,
     variables: &[Variable],
@@ -44,7 +48,9 @@ struct Bindings<'a> {
 
 impl Bindings<'_> {
     fn bind(&mut self, pattern: &Pattern) {
-        pattern.variables().for_each(|variable| self.is_bound[variable.index()] = true);
+        for variable in pattern.variables() {
+            self.is_bound[variable.index()] = true;
+        }
     }
 
     fn first_new(&self, pattern: &Pattern) -> Option<VariableId> {

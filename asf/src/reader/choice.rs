@@ -1,4 +1,13 @@
 //! Chooses among the readings of an equation.
+//!
+//! An equation nearly always has several. `N` may be a variable or an identifier of the language, `f(N) = N` can be
+//! read at each sort that its sides are injected into, and the next equation's `[tag]` may look like a list. Users
+//! expect the plain reading without having to say so.
+//!
+//! So each reading gets a score: a count for each [`Penalty`], summed over its nodes. Scores are compared
+//! lexicographically, and the lowest wins. They are computed once for each node of the shared forest, so the number of
+//! readings does not matter. Readings that differ only in layout or brackets count as one. A remaining tie is decided
+//! by `prefer` and `avoid`, or else is an error.
 
 use std::hash::BuildHasher;
 
@@ -11,38 +20,43 @@ use meta_env_sdf::text::Diagnostic;
 use meta_env_sdf::tree::{Kind, Node, NodeId, explain_readings};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::syntax::{EquationSyntax, Form};
+use super::syntax::{Construct, EquationSyntax};
 
 /// What counts against a reading, weightiest first.
 #[derive(Clone, Copy)]
-enum Count {
+enum Penalty {
+    /// A cycle, or a lexical constructor that spells no token of its sort.
     Impossible,
     /// Less for each tag or section keyword that starts a line, more for each that does not.
     Structure,
+    /// Variables that start or end in the middle of a word.
     VariablesInsideWords,
     /// Less for each character that is read as part of a variable.
     VariableText,
+    /// One long variable is better than two short ones.
     Variables,
+    /// More for each `avoid` production, and less for each `prefer`.
     Avoided,
     /// Less for each lexical constructor with variables, more for each without.
     Constructors,
     Injections,
     /// Nodes that only add empty members to another, and so are as good as injections.
     Paddings,
-    /// A traversal function could as well have traversed the injection.
+    /// Injections around a call of a traversal function, which could as well have traversed the injection.
     InjectedTraversals,
+    /// Relations at a sort at which few equations are meant, such as a list or a tuple.
     UnlikelySorts,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Score {
-    counts: [i64; Count::UnlikelySorts as usize + 1],
+    counts: [i64; Penalty::UnlikelySorts as usize + 1],
     /// Equal for readings that differ only in where their layout and their brackets are.
     fingerprint: u64,
 }
 
 impl Score {
-    fn count(&mut self, what: Count, amount: impl Into<i64>) {
+    fn count(&mut self, what: Penalty, amount: impl Into<i64>) {
         self.counts[what as usize] += amount.into();
     }
 }
@@ -51,13 +65,14 @@ impl Score {
 pub(super) enum Content<'a> {
     Text(String),
     /// A variable or a nested constructor.
-    Part(Node<'a>),
+    Nested(Node<'a>),
 }
 
 pub(super) struct Chooser<'a> {
     pub syntax: &'a EquationSyntax,
     tokens: TokenParsers,
     scores: FxHashMap<NodeId, Score>,
+    /// The characters that the tokens of a sort can have.
     alphabets: FxHashMap<SymbolId, CharClass>,
     tolerates_ties: bool,
 }
@@ -78,8 +93,12 @@ impl<'a> Chooser<'a> {
         Chooser { tolerates_ties: true, ..self }
     }
 
-    pub fn form(&self, node: Node) -> Option<Form> {
-        self.syntax.forms.get(&node.production()?).copied()
+    pub fn construct(&self, node: Node) -> Option<Construct> {
+        self.syntax.constructs.get(&node.production()?).copied()
+    }
+
+    fn is_relation(&self, node: Node) -> bool {
+        matches!(self.construct(node), Some(Construct::Relation { .. }))
     }
 
     /// The best reading of `node`, which is no ambiguity itself.
@@ -94,21 +113,20 @@ impl<'a> Chooser<'a> {
         if node.kind() == Kind::Cycle { Err(node.explain_cycle()) } else { Ok(node) }
     }
 
+    /// Narrows the tie down to the smallest part in which the readings differ, and reports that.
     fn explain_tie(&mut self, mut readings: Vec<Node<'a>>) -> Diagnostic {
         while let Some(parts) = self.differing_parts(&readings) {
             readings = parts;
         }
-        let operator = |reading: &Node<'a>| {
-            reading.members().nth(1).filter(|_| matches!(self.form(*reading), Some(Form::Relation { .. })))
-        };
-        let operators: Vec<Node> = readings.iter().filter_map(operator).collect();
+        let relations = readings.iter().filter(|&&reading| self.is_relation(reading));
+        let operators: Vec<Node> = relations.filter_map(|relation| relation.members().nth(1)).collect();
         if let Some([one, other]) = operators.array_windows().find(|[one, other]| one.range() != other.range()) {
             return Diagnostic::error("in an equation: it is ambiguous where the left side ends")
                 .at(one.place(), "here")
                 .at(other.place(), "or here")
                 .note("put the side that holds the language's own operator in its {bracket} production");
         }
-        let sides: Vec<Node> = readings.iter().map(|&reading| self.telling_part(reading, &readings)).collect();
+        let sides: Vec<Node> = readings.iter().map(|&reading| self.part_to_show(reading, &readings)).collect();
         let mut error = explain_readings(&sides);
         error.message.insert_str(0, "in an equation: ");
         error.notes.retain(|note| !note.contains("--sort"));
@@ -137,15 +155,18 @@ impl<'a> Chooser<'a> {
     }
 
     /// Of relations that differ in their sort, the left side; else the reading itself.
-    fn telling_part(&self, reading: Node<'a>, all: &[Node<'a>]) -> Node<'a> {
+    fn part_to_show(&self, reading: Node<'a>, all: &[Node<'a>]) -> Node<'a> {
         let differs_in_sort = all.iter().any(|other| other.production() != reading.production());
-        let left = reading
-            .members()
-            .next()
-            .filter(|_| differs_in_sort && matches!(self.form(reading), Some(Form::Relation { .. })));
-        left.unwrap_or(reading)
+        if differs_in_sort
+            && self.is_relation(reading)
+            && let Some(left) = reading.members().next()
+        {
+            return left;
+        }
+        reading
     }
 
+    /// The distinct readings with the lowest score and, among those, the highest preference.
     fn best_readings(&mut self, ambiguity: Node<'a>) -> Vec<Node<'a>> {
         let mut readings: Vec<(Node, Score)> =
             ambiguity.members().map(|reading| (reading, self.score(reading))).collect();
@@ -181,9 +202,9 @@ impl<'a> Chooser<'a> {
     }
 
     /// Past the productions that only pass on their member.
-    pub fn unlink(&mut self, node: Node<'a>) -> Result<Node<'a>, Diagnostic> {
+    pub fn skip_chains(&mut self, node: Node<'a>) -> Result<Node<'a>, Diagnostic> {
         let mut node = self.choose(node)?;
-        while let (Some(Form::Link), Some(member)) = (self.form(node), node.members().next()) {
+        while let (Some(Construct::Chain), Some(member)) = (self.construct(node), node.members().next()) {
             node = self.choose(member)?;
         }
         Ok(node)
@@ -195,11 +216,11 @@ impl<'a> Chooser<'a> {
         let mut content = Vec::new();
         for &member in &members[2..members.len() - 1] {
             for piece in if member.kind() == Kind::Literal { vec![member] } else { self.flatten(member)? } {
-                let piece = self.unlink(piece)?;
-                let text = match self.form(piece) {
-                    Some(Form::Character) => Some(character(piece.text()).to_string()),
-                    Some(Form::Quoted) => Some(unquote(piece.text())),
-                    Some(Form::Constructor { .. }) => match &deep(|| self.content(piece))?[..] {
+                let piece = self.skip_chains(piece)?;
+                let text = match self.construct(piece) {
+                    Some(Construct::Character) => Some(character(piece.text()).to_string()),
+                    Some(Construct::Quoted) => Some(unquote(piece.text())),
+                    Some(Construct::Constructor { .. }) => match &deep(|| self.content(piece))?[..] {
                         [Content::Text(text)] if self.is_possible(piece) => Some(text.clone()),
                         _ => None,
                     },
@@ -208,7 +229,7 @@ impl<'a> Chooser<'a> {
                 };
                 match (text, content.last_mut()) {
                     (Some(text), Some(Content::Text(before))) => before.push_str(&text),
-                    (text, _) => content.push(text.map_or(Content::Part(piece), Content::Text)),
+                    (text, _) => content.push(text.map_or(Content::Nested(piece), Content::Text)),
                 }
             }
         }
@@ -217,7 +238,7 @@ impl<'a> Chooser<'a> {
 
     /// Whether no lexical constructor in `node` spells something that its sort lacks.
     pub fn is_possible(&mut self, node: Node<'a>) -> bool {
-        self.score(node).counts[Count::Impossible as usize] == 0
+        self.score(node).counts[Penalty::Impossible as usize] == 0
     }
 
     fn score(&mut self, node: Node<'a>) -> Score {
@@ -239,20 +260,22 @@ impl<'a> Chooser<'a> {
         let is_leaf = matches!(node.kind(), Kind::Token | Kind::Literal);
         score.fingerprint = FxBuildHasher.hash_one((node.production(), if is_leaf { node.text() } else { "" }));
         if node.kind() == Kind::Cycle {
-            score.count(Count::Impossible, 1);
+            score.count(Penalty::Impossible, 1);
             return score;
         }
         for member in node.members() {
             let part = self.score(member);
-            score.counts.iter_mut().zip(part.counts).for_each(|(sum, count)| *sum = sum.saturating_add(count));
+            for (sum, count) in score.counts.iter_mut().zip(part.counts) {
+                *sum = sum.saturating_add(count);
+            }
             score.fingerprint = FxBuildHasher.hash_one((score.fingerprint, part.fingerprint));
         }
         if node.production().is_some_and(|id| self.syntax.grammar.is_bracket(id)) {
             let inner = node.members().find(|member| member.kind() != Kind::Literal);
             score.fingerprint = inner.map_or(score.fingerprint, |inner| self.score(inner).fingerprint);
         }
-        match self.form(node) {
-            Some(form) => self.score_form(node, form, &mut score),
+        match self.construct(node) {
+            Some(construct) => self.score_construct(node, construct, &mut score),
             None => self.score_term(node, &mut score),
         }
         score
@@ -263,47 +286,48 @@ impl<'a> Chooser<'a> {
         let Some(production) = node.production().map(|id| &grammar[id]) else { return };
         let preference =
             if node.kind() == Kind::Token { node.preference(&mut self.tokens) } else { production.preference };
-        score.count(Count::Avoided, Preference::Neutral as i64 - preference as i64);
-        let Some(inner) = node.injected() else { return score.count(Count::Paddings, node.padded().is_some()) };
-        let inner = inner.members().next().filter(|_| inner.kind() == Kind::Ambiguity).unwrap_or(inner);
+        score.count(Penalty::Avoided, Preference::Neutral as i64 - preference as i64);
+        let Some(inner) = node.injected() else { return score.count(Penalty::Paddings, node.padded().is_some()) };
+        let inner = if inner.kind() == Kind::Ambiguity { inner.members().next().unwrap_or(inner) } else { inner };
         let is_injection = match production.role {
             Role::List { continues } => !continues && !grammar[inner.symbol()].is_list(),
             role => role == Role::Node,
         };
-        score.count(Count::Injections, is_injection);
+        score.count(Penalty::Injections, is_injection);
         score.count(
-            Count::InjectedTraversals,
+            Penalty::InjectedTraversals,
             is_injection && inner.production().is_some_and(|id| grammar[id].has("traversal")),
         );
     }
 
-    fn score_form(&mut self, node: Node<'a>, form: Form, score: &mut Score) {
+    fn score_construct(&mut self, node: Node<'a>, construct: Construct, score: &mut Score) {
         let (text, range) = (node.tree().source().text(), node.range());
-        match form {
-            Form::Section { .. } | Form::Equation { .. } => {
+        match construct {
+            Construct::Section { .. } | Construct::Equation { .. } => {
                 let before = text[..range.start].trim_end_matches([' ', '\t']);
-                score.count(Count::Structure, if before.is_empty() || before.ends_with('\n') { -1 } else { 1 });
+                score.count(Penalty::Structure, if before.is_empty() || before.ends_with('\n') { -1 } else { 1 });
             }
-            Form::Relation { is_unlikely } => score.count(Count::UnlikelySorts, is_unlikely),
-            Form::Variable(_) => {
+            Construct::Relation { is_unlikely } => score.count(Penalty::UnlikelySorts, is_unlikely),
+            Construct::Variable(_) => {
                 let is_inside_word = |at: usize| {
                     text[..at].ends_with(char::is_alphanumeric) && text[at..].starts_with(char::is_alphanumeric)
                 };
-                score.count(Count::VariablesInsideWords, is_inside_word(range.start) || is_inside_word(range.end));
-                score.count(Count::VariableText, -(range.len() as i64));
-                score.count(Count::Variables, 1);
+                score.count(Penalty::VariablesInsideWords, is_inside_word(range.start) || is_inside_word(range.end));
+                score.count(Penalty::VariableText, -(range.len() as i64));
+                score.count(Penalty::Variables, 1);
             }
-            Form::Constructor { sort, is_literal } => {
+            Construct::Constructor { sort, is_literal } => {
                 let content = self.content(node).unwrap_or_default();
-                let has_variables = content.iter().any(|piece| matches!(piece, Content::Part(_)));
-                score.count(Count::Impossible, !self.can_spell(sort, &content));
-                score.count(Count::Constructors, if has_variables { -2 } else { 1 } + i64::from(is_literal));
+                let has_variables = content.iter().any(|piece| matches!(piece, Content::Nested(_)));
+                score.count(Penalty::Impossible, !self.can_spell(sort, &content));
+                score.count(Penalty::Constructors, if has_variables { -2 } else { 1 } + i64::from(is_literal));
             }
-            Form::Character | Form::Quoted | Form::Link => {}
+            Construct::Character | Construct::Quoted | Construct::Chain => {}
         }
     }
 
-    /// Exact for a plain text. With variables, only the characters are checked.
+    /// Whether `content` can be a token of `sort`. That is exact for a plain text. With variables, only the characters
+    /// of the texts between them are checked.
     fn can_spell(&mut self, sort: SymbolId, content: &[Content]) -> bool {
         match content {
             [] => self.tokens.derives(sort, ""),
@@ -317,10 +341,17 @@ impl<'a> Chooser<'a> {
     }
 }
 
+/// The character that `a`, `\n` or `\65` stands for.
 fn character(written: &str) -> char {
-    let escaped = written.strip_prefix('\\');
-    let numbered = escaped.and_then(|digits| char::from_u32(digits.parse().ok()?));
-    numbered.or_else(|| escaped?.chars().next().map(unescape)).or(written.chars().next()).unwrap_or_default()
+    if let Some(escaped) = written.strip_prefix('\\') {
+        if let Some(numbered) = escaped.parse().ok().and_then(char::from_u32) {
+            return numbered;
+        }
+        if let Some(letter) = escaped.chars().next() {
+            return unescape(letter);
+        }
+    }
+    written.chars().next().unwrap_or_default()
 }
 
 /// The characters that can stand in a token of `sort`.
@@ -341,4 +372,20 @@ fn alphabet(grammar: &Grammar, sort: SymbolId) -> CharClass {
         }
     }
     alphabet
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{rewrite, specification};
+
+    #[test]
+    fn a_name_that_could_be_a_variable_or_a_token_is_the_variable() {
+        let specification = specification("lexical syntax [A-Z] -> Nat equations [unwrap] f(N) = N");
+        assert_eq!(rewrite(&specification, "f(s(0))"), "s(0)");
+    }
+
+    #[test]
+    fn characters_are_plain_escaped_or_numbered() {
+        assert_eq!(["a", "\\n", "\\65", "\\+"].map(super::character), ['a', '\n', 'A', '+']);
+    }
 }

@@ -1,11 +1,21 @@
 //! Reads a module's equations with that module's own syntax.
+//!
+//! An equation is written in the language that it is about, so there is no fixed grammar for it. Reading takes these
+//! steps:
+//!
+//! 1. [`syntax`] extends the module's grammar with its variables and with the notation of equations.
+//! 2. The parser gives a forest, since that grammar is highly ambiguous. If it fails, [`syntax_errors`] says why.
+//! 3. [`choice`] picks the intended reading, and [`sections`] finds the equations in it.
+//! 4. [`patterns`] turns their sides into patterns, with [`templates`] for their layout.
+//! 5. [`bindings`] checks that each variable has a value where it is used.
 
 mod bindings;
 mod choice;
-mod mismatch;
 mod outline;
 mod patterns;
+mod sections;
 mod syntax;
+mod syntax_errors;
 mod templates;
 
 use meta_env_sdf::modules::{ModuleId, Modules};
@@ -47,7 +57,7 @@ impl Equations {
         for (index, text) in texts.iter().enumerate() {
             match parser.recognize(text) {
                 Some(tree) => patterns::convert(&syntax, &tree, index, &mut tables, &mut equations, &mut errors),
-                None => errors.extend(mismatch::explain(modules, module, &mut parser, text)),
+                None => errors.extend(syntax_errors::explain(modules, module, &mut parser, text)),
             }
         }
         Diagnostics::fail_on_errors(errors)?;

@@ -1,6 +1,7 @@
 //! Turns the tree of an equation text into equations.
-
-use std::ops::Range;
+//!
+//! Brackets are dropped, and the parser's nested lists become flat sequences of items. Within one equation, variables
+//! with the same name and sort get the same number.
 
 use indexmap::{IndexMap, IndexSet};
 use meta_env_sdf::deep;
@@ -10,11 +11,12 @@ use meta_env_sdf::tree::{Kind, Node, Tree};
 
 use super::bindings::{self, UnresolvedRelation};
 use super::choice::{Chooser, Content};
-use super::syntax::{EquationSyntax, Form};
+use super::sections::{EquationNode, equation_nodes};
+use super::syntax::{Construct, EquationSyntax};
 use super::templates;
 use crate::equation::{Equation, Equations, Item, Pattern, Piece, Purpose, SourceInfo, Template, Variable, VariableId};
 
-/// Patterns are compared, copied and dropped recursively.
+/// Patterns are compared, copied and dropped recursively, so their depth has to be bounded.
 const MAX_DEPTH: usize = 2000;
 
 /// What the patterns of one module refer to by number.
@@ -38,6 +40,7 @@ impl Tables {
     }
 }
 
+/// Adds each equation of `tree`, the module's equation text number `text`, to `equations`, or its fault to `errors`.
 pub(super) fn convert(
     syntax: &EquationSyntax,
     tree: &Tree,
@@ -47,40 +50,16 @@ pub(super) fn convert(
     errors: &mut Vec<Diagnostic>,
 ) {
     let mut converter = Converter { chooser: Chooser::new(syntax), tables, variables: IndexMap::new(), depth: 0 };
-    for entry in entries(&mut converter.chooser, tree).map_err(|error| errors.push(error)).unwrap_or_default() {
+    let entries = match equation_nodes(&mut converter.chooser, tree) {
+        Ok(entries) => entries,
+        Err(error) => return errors.push(error),
+    };
+    for entry in entries {
         match converter.equation(&entry, text) {
             Ok(equation) => equations.push(equation),
             Err(error) => errors.push(error),
         }
     }
-}
-
-pub(super) struct Entry<'a> {
-    pub purpose: Purpose,
-    pub tag: Node<'a>,
-    pub extent: Range<usize>,
-    /// The conditions, and then the claim.
-    pub relations: Vec<Node<'a>>,
-}
-
-/// The equations and tests of a text.
-pub(super) fn entries<'a>(chooser: &mut Chooser<'a>, tree: &'a Tree) -> Result<Vec<Entry<'a>>, Diagnostic> {
-    let mut entries = Vec::new();
-    for section in chooser.flatten(tree.root())? {
-        let purpose =
-            if let Some(Form::Section(purpose)) = chooser.form(section) { purpose } else { Purpose::Equation };
-        for entry in chooser.flatten(section.children()[1])? {
-            let members = entry.children();
-            let (claim, conditions) = match (chooser.form(entry), &members[1..]) {
-                (Some(Form::Equation { claim_is_last: true }), &[conditions, _, claim])
-                | (_, &[claim, _, conditions]) => (claim, chooser.flatten(conditions)?),
-                _ => (members[1], Vec::new()),
-            };
-            let relations = conditions.into_iter().step_by(2).chain([chooser.choose(claim)?]).collect();
-            entries.push(Entry { purpose, tag: members[0], extent: entry.range(), relations });
-        }
-    }
-    Ok(entries)
 }
 
 struct Converter<'a, 't> {
@@ -91,7 +70,7 @@ struct Converter<'a, 't> {
 }
 
 impl<'a> Converter<'a, '_> {
-    fn equation(&mut self, entry: &Entry<'a>, text: usize) -> Result<Equation, Diagnostic> {
+    fn equation(&mut self, entry: &EquationNode<'a>, text: usize) -> Result<Equation, Diagnostic> {
         self.variables.clear();
         self.depth = 0;
         let mut written = Vec::new();
@@ -131,15 +110,15 @@ impl<'a> Converter<'a, '_> {
             return Err(error.at(node.place(), "").note("name a part of it with a constant"));
         }
         self.depth += 1;
-        let pattern = deep(|| self.chooser.unlink(node).and_then(|node| self.reading(node)));
+        let pattern = deep(|| self.chooser.skip_chains(node).and_then(|node| self.reading(node)));
         self.depth -= 1;
         pattern
     }
 
     fn reading(&mut self, node: Node<'a>) -> Result<Pattern, Diagnostic> {
-        match (self.chooser.form(node), node.kind()) {
-            (Some(Form::Variable(sort)), _) => Ok(self.variable(node, sort)),
-            (Some(Form::Constructor { sort, .. }), _) => self.constructor(node, sort),
+        match (self.chooser.construct(node), node.kind()) {
+            (Some(Construct::Variable(sort)), _) => Ok(self.variable(node, sort)),
+            (Some(Construct::Constructor { sort, .. }), _) => self.constructor(node, sort),
             (_, Kind::Application(production)) => self.application(node, production),
             (_, Kind::List) => self.list(node),
             _ => {
@@ -152,10 +131,8 @@ impl<'a> Converter<'a, '_> {
         let sort = self.sort(sort);
         let entry = self.variables.entry((node.text(), sort));
         let id = VariableId::new(entry.index());
-        entry
-            .or_insert_with(|| Variable { name: node.text().to_owned(), sort, uses: Vec::new() })
-            .uses
-            .push(node.range());
+        let variable = entry.or_insert_with(|| Variable { name: node.text().to_owned(), sort, uses: Vec::new() });
+        variable.uses.push(node.range());
         Pattern::Variable { id, sort }
     }
 
@@ -164,7 +141,7 @@ impl<'a> Converter<'a, '_> {
         for content in self.chooser.content(node)? {
             pieces.push(match content {
                 Content::Text(text) => Piece::Text(text),
-                Content::Part(part) => Piece::Nested(self.pattern(part)?),
+                Content::Nested(part) => Piece::Nested(self.pattern(part)?),
             });
         }
         if !self.chooser.is_possible(node) {

@@ -1,4 +1,17 @@
-//! A module's grammar, extended with variables, lexical constructors and the forms of equations.
+//! The grammar of a module's equations.
+//!
+//! It is the module's own grammar with more productions. For a sort `Nat` with a variable `N`, the main ones are:
+//!
+//! ```text
+//! "N"                -> Nat          a variable
+//! "nat" "(" … ")"    -> Nat          a lexical constructor, if Nat has tokens
+//! Nat "=" Nat        -> claim
+//! Nat "==" Nat       -> condition    and so for the other operators
+//! tag claim          -> equation     also with conditions before or after the claim
+//! ```
+//!
+//! Each added production is marked with the [`Construct`] that it stands for. The added symbols are named as a syntax
+//! error should mention them, such as "a condition".
 
 use std::sync::Arc;
 
@@ -13,31 +26,27 @@ use crate::equation::Purpose;
 
 /// What an added production stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum Construct {
     /// A keyword and its equations or tests.
     Section(Purpose),
     /// A tag, and then a claim and conditions in some order.
-    Equation {
-        claim_is_last: bool,
-    },
+    Equation { claim_is_last: bool },
     /// Two sides around an operator. `is_unlikely` if their sort is one at which few equations are meant.
-    Relation {
-        is_unlikely: bool,
-    },
+    Relation { is_unlikely: bool },
     /// A variable of this sort.
     Variable(SymbolId),
-    /// A lexical constructor of this lexical sort. A `literal` one has its production's literals unescaped.
-    Constructor {
-        sort: SymbolId,
-        is_literal: bool,
-    },
+    /// A lexical constructor of this lexical sort. It `is_literal` if it has its production's punctuation without
+    /// escapes.
+    Constructor { sort: SymbolId, is_literal: bool },
+    /// One character in a lexical constructor.
     Character,
+    /// A text in double quotes in a lexical constructor.
     Quoted,
-    /// Passes on its only member.
-    Link,
+    /// A chain production: it only passes on its one member.
+    Chain,
 }
 
-/// Whether the two sides of an equation must have one sort. Letting them differ is for finding out why they do.
+/// Whether the two sides of an equation must have one sort. They may differ only in the grammar that explains errors.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sides {
     OneSort,
@@ -47,14 +56,14 @@ pub(super) enum Sides {
 pub(super) struct EquationSyntax {
     pub grammar: Arc<Grammar>,
     pub start: Start,
-    pub forms: FxHashMap<ProductionId, Form>,
+    pub constructs: FxHashMap<ProductionId, Construct>,
     variables: Vec<Variable>,
 }
 
 impl EquationSyntax {
     pub fn new(modules: &Modules, module: ModuleId, sides: Sides) -> Result<EquationSyntax, Diagnostic> {
         let builder = crate::term_syntax(modules, module, Scope::Visible)?;
-        let mut extension = Extension { builder, forms: FxHashMap::default() };
+        let mut extension = Extension { builder, constructs: FxHashMap::default() };
         let mut sorts = extension.sorts_of_sides();
         extension.add_layout();
         extension.withdraw_boundless_tokens();
@@ -64,24 +73,23 @@ impl EquationSyntax {
         let file = extension.add_sections();
         let variables = extension.builder.variables().to_vec();
         let grammar = extension.builder.finish()?;
-        Ok(EquationSyntax { start: grammar.start(file), grammar, forms: extension.forms, variables })
+        Ok(EquationSyntax { start: grammar.start(file), grammar, constructs: extension.constructs, variables })
     }
 
-    /// Where the variable `name` of `sort` is declared: of several for that sort, in the one that spells most of it.
+    /// Where the variable `name` of `sort` is declared. Of several declarations for that sort, it is the one whose
+    /// first literal is the longest prefix of `name`.
     pub fn declaration(&self, sort: SymbolId, name: &str) -> Option<&Place> {
-        let spelt = |variable: &&Variable| {
-            variable
-                .members
-                .first()
-                .and_then(Symbol::literal_text)
-                .filter(|start| name.starts_with(start))
-                .map(str::len)
+        let prefix_length = |variable: &&Variable| {
+            let prefix = variable.members.first()?.literal_text()?;
+            name.starts_with(prefix).then_some(prefix.len())
         };
-        Some(&self.variables.iter().filter(|variable| variable.sort == self.grammar[sort]).max_by_key(spelt)?.place)
+        let of_sort = self.variables.iter().filter(|variable| variable.sort == self.grammar[sort]);
+        Some(&of_sort.max_by_key(prefix_length)?.place)
     }
 }
 
-/// The lexical symbol that a variable of the flat notation ranges over.
+/// The older, flat notation for tokens has variables of the sorts `CHAR`, `CHAR*` and `CHAR+`. This is the lexical
+/// symbol that such a variable ranges over.
 fn flat_characters(sort: &Symbol) -> Option<Symbol> {
     let is_char = |symbol: &Symbol| symbol.sort_name() == Some("CHAR");
     let any = || Symbol::class(CharClass::any());
@@ -92,6 +100,7 @@ fn flat_characters(sort: &Symbol) -> Option<Symbol> {
     }
 }
 
+/// The sort at which a `sort` stands in an equation. Only layout has another than its own.
 fn as_term(sort: &Symbol) -> Symbol {
     if *sort == Symbol::Layout.context_free() { crate::layout::token_sort() } else { sort.clone() }
 }
@@ -113,20 +122,21 @@ fn anything_but(characters: &str) -> Symbol {
     Symbol::class(CharClass::of(characters.chars()).complement())
 }
 
-/// Each sort, and whether it is an unlikely one.
+/// The sorts that the sides of a relation can have, each with whether it is an unlikely one.
 type Sorts = indexmap::IndexMap<Symbol, bool>;
 
 struct Extension {
     builder: GrammarBuilder,
-    forms: FxHashMap<ProductionId, Form>,
+    constructs: FxHashMap<ProductionId, Construct>,
 }
 
 impl Extension {
-    fn add(&mut self, members: impl IntoIterator<Item = Symbol>, result: &Symbol, form: Form) {
+    /// Adds a production with layout between its members.
+    fn add(&mut self, members: impl IntoIterator<Item = Symbol>, result: &Symbol, construct: Construct) {
         let mut signature = Signature::new(members, result.clone());
         signature.members = signature.members.chunks(1).collect::<Vec<_>>().join(&Symbol::gap());
         let id = self.builder.production(&signature, &[], None);
-        self.forms.insert(id, form);
+        self.constructs.insert(id, construct);
     }
 
     fn add_lexical(&mut self, members: impl IntoIterator<Item = Symbol>, result: &Symbol) {
@@ -141,14 +151,20 @@ impl Extension {
         token
     }
 
+    /// Every sort, list and tuple. Lists, tuples and the lexical sorts that no production uses are unlikely.
     fn sorts_of_sides(&self) -> Sorts {
         let grammar = self.builder.so_far();
         let mut is_used = vec![false; grammar.symbol_ids().len()];
         for production in grammar.production_ids().map(|id| &grammar[id]) {
-            production.members.iter().for_each(|member| is_used[member.index()] = true);
+            for member in &production.members {
+                is_used[member.index()] = true;
+            }
             is_used[production.sort.index()] |= production.role != Role::Token;
         }
-        let is_compound = |id: &SymbolId| matches!(&grammar[*id], Symbol::ContextFree(s) if s.is_list() || matches!(**s, Symbol::Tuple(_)));
+        let is_compound = |id: &SymbolId| match &grammar[*id] {
+            Symbol::ContextFree(inner) => inner.is_list() || matches!(**inner, Symbol::Tuple(_)),
+            _ => false,
+        };
         let sorts = grammar.sorts().into_iter().map(|id| (id, !is_used[id.index()]));
         let all = grammar.symbol_ids().filter(is_compound).map(|id| (id, true)).chain(sorts);
         all.map(|(id, is_unlikely)| (grammar[id].with_emptiness(true), is_unlikely)).collect()
@@ -179,56 +195,34 @@ impl Extension {
         let grammar = self.builder.so_far();
         let tokens: Vec<ProductionId> =
             grammar.sorts().into_iter().filter_map(|sort| grammar.boundless_token(sort)).collect();
-        tokens.into_iter().for_each(|token| self.builder.withdraw(token));
+        for token in tokens {
+            self.builder.withdraw(token);
+        }
     }
 
-    /// A constructor holds any pieces. Whether they fit its sort is decided on the text, which serves the structured
-    /// and the flat notation alike.
+    /// Adds a lexical constructor, such as `id(…)`, for each lexical sort. The grammar lets it hold any pieces. Whether
+    /// they fit the sort is decided later, on their text, which serves the structured and the flat notation alike.
     fn add_constructors(&mut self, sorts: &mut Sorts) {
         let piece = helper("a character or lexical variable");
         let pieces = piece.clone().list(None, true).context_free();
         self.add_pieces(&piece);
-        let grammar = self.builder.so_far();
-        let mut shapes: IndexSet<(SymbolId, String, Vec<Symbol>)> = IndexSet::new();
-        for id in grammar.production_ids().filter(|&id| grammar[id].place.is_some() && !grammar[id].is_reject()) {
-            let sort = grammar[id].sort;
-            let name = match &grammar[sort] {
-                Symbol::Lexical(inner) if **inner == Symbol::Layout => "layout".to_owned(),
-                lexical @ Symbol::Lexical(_) => lexical.sort_name().unwrap_or_default().to_lowercase(),
-                _ => continue,
-            };
-            let is_raw = |member: &Symbol| {
-                member.literal_text().is_some_and(|text| {
-                    text.chars().all(|c| !c.is_whitespace()) && !text.chars().all(char::is_alphanumeric)
-                })
-            };
-            let members = grammar[id].members.iter().map(|&member| &grammar[member]);
-            let mut shape: Vec<Symbol> =
-                members.map(|member| if is_raw(member) { member } else { &pieces }.clone()).collect();
-            shape.dedup_by(|next, kept| *next == pieces && *kept == pieces);
-            shapes.extend(
-                [vec![pieces.clone()], shape]
-                    .into_iter()
-                    .filter(|s| !s.is_empty() && !name.is_empty())
-                    .map(|s| (sort, name.clone(), s)),
-            );
-        }
-        for (sort, name, shape) in shapes {
+        for (sort, name, shape) in constructor_shapes(self.builder.so_far(), &pieces) {
             let bare = self.builder.so_far()[sort].bare().clone();
             let result = as_term(&bare.context_free());
             let constructor = result.clone().helper("constructor");
-            let form = Form::Constructor { sort, is_literal: shape.iter().any(Symbol::is_literal) };
+            let construct = Construct::Constructor { sort, is_literal: shape.iter().any(Symbol::is_literal) };
             self.add(
                 [vec![Symbol::literal(&name), Symbol::literal("(")], shape, vec![Symbol::literal(")")]].concat(),
                 &constructor,
-                form,
+                construct,
             );
-            self.add([constructor.clone()], &piece, Form::Link);
-            self.add([constructor], &result, Form::Link);
+            self.add([constructor.clone()], &piece, Construct::Chain);
+            self.add([constructor], &result, Construct::Chain);
             sorts.entry(result).or_insert(false);
         }
     }
 
+    /// The characters and quoted texts that can stand in a lexical constructor.
     fn add_pieces(&mut self, piece: &Symbol) {
         let lexical = |purpose: &str| class("\\").helper(purpose);
         let (character, numbered, quoted) = (lexical("a character"), lexical("number"), lexical("a quoted text"));
@@ -241,10 +235,12 @@ impl Extension {
         let escaped = Symbol::Sequence(vec![class("\\"), anything_but("\n")]);
         let inside = Symbol::Alternative(Arc::new(anything_but("\"\\\n")), Arc::new(escaped));
         self.add_lexical([class("\""), inside.list(None, true), class("\"")], &quoted);
-        self.add([character], piece, Form::Character);
-        self.add([quoted], piece, Form::Quoted);
+        self.add([character], piece, Construct::Character);
+        self.add([quoted], piece, Construct::Quoted);
     }
 
+    /// A context-free variable is a term of its sort. A lexical one is a piece of a constructor, and can also be a
+    /// whole side of a condition.
     fn add_variables(&mut self, sorts: &mut Sorts) {
         let piece = helper("a character or lexical variable");
         for variable in self.builder.variables().to_vec() {
@@ -252,17 +248,17 @@ impl Extension {
             self.builder.production(&Signature::new(variable.members, name.clone()), &[], None);
             let lexical = if sort.is_lexical() { Some(sort.clone()) } else { flat_characters(sort) };
             let Some(lexical) = lexical else {
-                let form = Form::Variable(self.builder.symbol(sort));
-                self.add([name], sort, form);
+                let construct = Construct::Variable(self.builder.symbol(sort));
+                self.add([name], sort, construct);
                 sorts.entry(sort.with_emptiness(true)).or_insert(false);
                 continue;
             };
-            let form = Form::Variable(self.builder.symbol(&lexical));
-            self.add([name.clone()], &piece, form);
+            let construct = Construct::Variable(self.builder.symbol(&lexical));
+            self.add([name.clone()], &piece, construct);
             let is_token = lexical.sort_name().is_some() || *lexical.bare() == Symbol::Layout;
             let side =
                 if is_token { as_term(&lexical.bare().clone().context_free()) } else { helper("a lexical variable") };
-            self.add([name], &side, form);
+            self.add([name], &side, construct);
             sorts.entry(side).or_insert(false);
         }
     }
@@ -270,16 +266,20 @@ impl Extension {
     fn add_relations(&mut self, sorts: &Sorts, sides: Sides) {
         let operators = ["=", "==", "!=", ":=", "!:="].map(|text| self.token(text, CharClass::of(['='])));
         let operator = helper("a comparison (==, !=, := or !:=)");
-        operators.iter().for_each(|token| self.add([token.clone()], &operator, Form::Link));
+        for token in &operators {
+            self.add([token.clone()], &operator, Construct::Chain);
+        }
         let mut sorts = sorts.clone();
         if sides == Sides::AnySorts {
-            sorts.keys().for_each(|sort| self.add([sort.clone()], &helper("a term"), Form::Link));
+            for sort in sorts.keys() {
+                self.add([sort.clone()], &helper("a term"), Construct::Chain);
+            }
             sorts = Sorts::from([(helper("a term"), false)]);
         }
         for (sort, is_unlikely) in sorts {
-            let form = Form::Relation { is_unlikely };
-            self.add([sort.clone(), operators[0].clone(), sort.clone()], &helper("a left-hand side"), form);
-            self.add([sort.clone(), operator.clone(), sort], &helper("a condition"), form);
+            let construct = Construct::Relation { is_unlikely };
+            self.add([sort.clone(), operators[0].clone(), sort.clone()], &helper("a left-hand side"), construct);
+            self.add([sort.clone(), operator.clone(), sort], &helper("a condition"), construct);
         }
     }
 
@@ -299,13 +299,44 @@ impl Extension {
             (Purpose::Test, "tests", "a test", "a condition"),
         ] {
             let (entry, claim) = (helper(entry), helper(claim));
-            let form = |claim_is_last: bool| Form::Equation { claim_is_last };
-            self.add([tag.clone(), claim.clone()], &entry, form(true));
-            self.add([tag.clone(), claim.clone(), when.clone(), conditions.clone()], &entry, form(false));
-            self.add([tag.clone(), conditions.clone(), bar.clone(), claim], &entry, form(true));
+            let construct = |claim_is_last: bool| Construct::Equation { claim_is_last };
+            self.add([tag.clone(), claim.clone()], &entry, construct(true));
+            self.add([tag.clone(), claim.clone(), when.clone(), conditions.clone()], &entry, construct(false));
+            self.add([tag.clone(), conditions.clone(), bar.clone(), claim], &entry, construct(true));
             let members = [self.token(keyword, letters_and("")), entry.list(None, true).context_free()];
-            self.add(members, &section, Form::Section(purpose));
+            self.add(members, &section, Construct::Section(purpose));
         }
         self.builder.symbol(&section.list(None, true).context_free())
     }
+}
+
+/// The lexical constructors to add: the sort of each, its name, and what stands between its brackets. That is any
+/// `pieces`, or else the punctuation of one of the sort's productions with pieces in between.
+fn constructor_shapes(grammar: &Grammar, pieces: &Symbol) -> IndexSet<(SymbolId, String, Vec<Symbol>)> {
+    let is_punctuation = |member: &Symbol| {
+        member
+            .literal_text()
+            .is_some_and(|text| !text.contains(char::is_whitespace) && !text.chars().all(char::is_alphanumeric))
+    };
+    let mut shapes = IndexSet::new();
+    for id in grammar.production_ids().filter(|&id| grammar[id].place.is_some() && !grammar[id].is_reject()) {
+        let sort = grammar[id].sort;
+        let name = match &grammar[sort] {
+            Symbol::Lexical(inner) if **inner == Symbol::Layout => "layout".to_owned(),
+            lexical @ Symbol::Lexical(_) => lexical.sort_name().unwrap_or_default().to_lowercase(),
+            _ => continue,
+        };
+        if name.is_empty() {
+            continue;
+        }
+        let members = grammar[id].members.iter().map(|&member| &grammar[member]);
+        let mut shape: Vec<Symbol> =
+            members.map(|member| if is_punctuation(member) { member } else { pieces }.clone()).collect();
+        shape.dedup_by(|next, kept| next == pieces && kept == pieces);
+        shapes.insert((sort, name.clone(), vec![pieces.clone()]));
+        if !shape.is_empty() {
+            shapes.insert((sort, name, shape));
+        }
+    }
+    shapes
 }

@@ -1,4 +1,7 @@
-//! Records how an equation lays out its terms, for the printer.
+//! Records how an equation lays out its terms, so that the printer can lay out a result in the same way.
+//!
+//! A line break keeps its indentation relative to the node's first token, since the result will stand at another column
+//! than the right side does.
 
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::tree::{Kind, Node};
@@ -7,7 +10,8 @@ use crate::equation::{Indentation, Spelling, Template};
 
 pub(super) fn of_application(node: Node, members: &[SymbolId]) -> Template {
     let mut children = node.members().peekable();
-    let (mut at, last) = (node.range().start, text_end(node));
+    let mut at = node.range().start;
+    let last = text_end(node);
     let mut spellings: Vec<Spelling> = Vec::new();
     for member in members {
         match children.next_if(|_| !member.is_layout()) {
@@ -21,34 +25,40 @@ pub(super) fn of_application(node: Node, members: &[SymbolId]) -> Template {
             }
             None => {
                 let end = children.peek().map_or(last, |next| next.range().start).min(last);
-                spellings.push(gap(node, std::mem::replace(&mut at, end), end));
+                spellings.push(gap(node, at, end));
+                at = end;
             }
         }
     }
     Template(spellings)
 }
 
-/// For each joint: a gap or, in a separated list, a gap, the separator and a gap.
+/// `parts` are the elements and separators. Between two elements there is a gap or, in a separated list, a gap, the
+/// separator and a gap.
 pub(super) fn of_list(parts: &[Node], is_separated: bool) -> Template {
     let mut spellings = Vec::new();
     for (index, pair) in parts.windows(2).enumerate() {
         spellings.push(gap(parts[0], text_end(pair[0]), pair[1].range().start));
-        spellings.extend((is_separated && index % 2 == 0).then(|| Spelling::Text(pair[1].text().to_owned())));
+        if is_separated && index % 2 == 0 {
+            spellings.push(Spelling::Text(pair[1].text().to_owned()));
+        }
     }
     Template(spellings)
 }
 
-/// A node that ends in empty members takes in the layout after it, which is left out here.
+/// The end of the node's last token. The node's own range can go further: with an empty last member, it includes the
+/// layout before that.
 fn text_end(mut node: Node) -> usize {
-    while let Some(last) =
-        node.members().rfind(|member| !member.range().is_empty()).filter(|_| node.kind() != Kind::Cycle)
+    while node.kind() != Kind::Cycle
+        && let Some(last) = node.members().rfind(|member| !member.range().is_empty())
     {
         node = last;
     }
     node.range().end
 }
 
-/// A line that starts left of `anchor` was indented to suit the anchor's line, not the anchor.
+/// The layout from `start` to `end`. Its last line is measured from the start of `anchor` or, if it starts left of
+/// that, from the indentation of the anchor's line.
 fn gap(anchor: Node, start: usize, end: usize) -> Spelling {
     let source = anchor.tree().source();
     let text = &without_remarks(source.text().get(start..end).unwrap_or_default());
@@ -75,6 +85,11 @@ fn without_remarks(layout: &str) -> String {
     lines.join("\n")
 }
 
+/// In columns, with a tab stop at every eighth.
 fn width(text: &str) -> u32 {
-    text.chars().fold(0, |column, c| if c == '\t' { column / 8 * 8 + 8 } else { column + 1 })
+    let mut column = 0;
+    for c in text.chars() {
+        column = if c == '\t' { column / 8 * 8 + 8 } else { column + 1 };
+    }
+    column
 }

@@ -1,19 +1,24 @@
 //! The sorts and constructors of terms.
 //!
-//! A `*` list and its `+` list are one sort, and so are a token's lexical and context-free symbols. Most injections are
-//! *transparent*: the injected term is the term itself. That is sound as long as at most one chain of transparent
-//! injections leads from one sort to another, so an injection that would make a second one keeps a node.
+//! A `*` list and its `+` list are one sort, and so are a token's lexical and context-free symbols.
+//!
+//! Grammars are full of injections such as `Nat -> Exp`, and a node for each would double the size of terms. So most
+//! are *transparent*: the injected term is the term itself, and `Nat` is *below* `Exp`, as a subsort is in order-sorted
+//! algebra. The tree can be recovered as long as at most one chain of transparent injections leads from one sort to
+//! another. An injection that would make a second one keeps a node, and so does one that has equations.
 //!
 //! # The invariant
 //!
 //! Native code reads a term's children, length and header without looking first, so every term must be well sorted:
 //!
-//! - Where a sort is expected stands a constructor that the sort [admits](Algebra::admits). For a list sort that is a list.
+//! - Where a sort is expected stands a constructor that the sort [admits](Algebra::admits). For a list sort that is a
+//!   list.
 //! - A node has one child for each of its production's arguments, of that argument's sort.
-//! - A list's elements are of its element sort, or are [stand-ins](Algebra::is_stand_in) for a stretch of the list.
+//! - A list's elements are of its element sort, or are [stand-ins](Algebra::is_stand_in) for a part of the list.
 //!
 //! The compiler checks each equation before it makes a program of it, so programs keep this true. Everything else that
-//! makes a term checks the term: loading a tree, built-ins, traversals and saturation. Debug builds assert it throughout.
+//! makes a term checks the term: loading a tree, built-ins, traversals and saturation. Debug builds assert it
+//! throughout.
 
 use std::sync::Arc;
 
@@ -27,6 +32,7 @@ index_type!(
     pub(crate) ConsId
 );
 
+/// What kind of term a constructor makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Node(ProductionId),
@@ -38,9 +44,11 @@ pub(crate) enum Shape {
 struct Sort {
     /// The sorts that are transparently injected into this one, itself first.
     below: Vec<SymbolId>,
+    /// The sorts that this one is transparently injected into, itself first.
     above: Vec<SymbolId>,
     /// The productions that make it, other than brackets, traversals and transparent injections.
     productions: Vec<ProductionId>,
+    /// For a list: the sort of its elements.
     element: Option<SymbolId>,
     has_tokens: bool,
     /// For a list: the constructor of the tokens that a lexical production gives it.
@@ -49,6 +57,7 @@ struct Sort {
 
 pub(crate) struct Algebra {
     pub grammar: Arc<Grammar>,
+    /// By symbol: the one symbol that stands for its sort.
     canonical: Vec<SymbolId>,
     sorts: Vec<Sort>,
     /// By production.
@@ -58,7 +67,8 @@ pub(crate) struct Algebra {
     /// By constructor: whether a term with it on top can stand where its result sort is expected.
     is_value: Vec<bool>,
     /// For a sort and one below it, the topmost injection between them.
-    steps: FxHashMap<(SymbolId, SymbolId), ProductionId>,
+    topmost_injections: FxHashMap<(SymbolId, SymbolId), ProductionId>,
+    /// By production.
     is_transparent: Vec<bool>,
     is_bracket: Vec<bool>,
     /// The tokens that are kept as numbers.
@@ -81,28 +91,45 @@ impl Algebra {
                 .collect(),
             results: grammar.production_ids().map(|id| sort(grammar[id].sort)).chain(grammar.symbol_ids()).collect(),
             is_value: Vec::new(),
-            steps: FxHashMap::default(),
+            topmost_injections: FxHashMap::default(),
             is_transparent: vec![false; grammar.production_ids().len()],
             is_bracket: grammar.production_ids().map(|id| grammar.is_bracket(id)).collect(),
             natural: None,
             canonical: canonical.clone(),
             grammar: grammar.clone(),
         };
+        algebra.find_tokens_and_lists(&grammar);
+        algebra.add_productions(&grammar, has_equations);
+        algebra.is_value = algebra.find_values();
+        algebra
+    }
+
+    fn find_tokens_and_lists(&mut self, grammar: &Grammar) {
         for symbol in grammar.symbol_ids() {
-            let entry = &mut algebra.sorts[sort(symbol).index()];
-            entry.has_tokens |= grammar.is_lexical(symbol);
-            let element = grammar[symbol].list_parts().filter(|_| !grammar.is_lexical(symbol));
-            entry.element = entry.element.or(element.and_then(|(element, _)| grammar.symbol_id(&element)).map(sort));
-        }
-        let natural = grammar.production_ids().find(|&id| grammar[id].text_of("built-in") == Some("natural"));
-        let natural = natural.map(|id| sort(grammar[id].sort)).filter(|&sort| algebra.has_tokens(sort));
-        algebra.natural = natural.map(|sort| algebra.of_sort(sort));
-        for token in grammar.production_ids().map(|id| &grammar[id]).filter(|production| production.role == Role::Token)
-        {
-            if algebra.element_of(sort(token.sort)).is_some() {
-                algebra.sorts[sort(token.sort).index()].stand_in_token = Some(algebra.of_token(token.sort));
+            let sort = self.sort(symbol).index();
+            if grammar.is_lexical(symbol) {
+                self.sorts[sort].has_tokens = true;
+            } else if self.sorts[sort].element.is_none()
+                && let Some((element, _)) = grammar[symbol].list_parts()
+            {
+                self.sorts[sort].element = grammar.symbol_id(&element).map(|element| self.sort(element));
             }
         }
+        if let Some(id) = grammar.production_ids().find(|&id| grammar[id].text_of("built-in") == Some("natural"))
+            && self.has_tokens(self.sort(grammar[id].sort))
+        {
+            self.natural = Some(self.of_sort(grammar[id].sort));
+        }
+        for production in grammar.production_ids().map(|id| &grammar[id]) {
+            let sort = self.sort(production.sort);
+            if production.role == Role::Token && self.element_of(sort).is_some() {
+                self.sorts[sort.index()].stand_in_token = Some(self.of_token(production.sort));
+            }
+        }
+    }
+
+    /// Makes each production that makes terms either a transparent injection, or a constructor of its sort.
+    fn add_productions(&mut self, grammar: &Grammar, has_equations: impl Fn(ProductionId) -> bool) {
         let makes_terms = |&id: &ProductionId| {
             let production = &grammar[id];
             production.role == Role::Node
@@ -111,29 +138,34 @@ impl Algebra {
                 && !grammar.is_bracket(id)
                 && !production.has("traversal")
         };
-        // Arithmetic is quickest if the injections into the sorts of built-in functions are the transparent ones.
-        let mut has_built_ins = vec![false; canonical.len()];
+        // Of two competing injections, the first becomes transparent. Those into the sorts of built-in functions go
+        // first, because arithmetic is quickest on numbers without a node around them.
+        let mut has_built_ins = vec![false; self.sorts.len()];
         for id in grammar.production_ids().filter(|&id| grammar[id].has("built-in")) {
-            has_built_ins[algebra.results[id.index()].index()] = true;
+            has_built_ins[self.results[id.index()].index()] = true;
         }
         let mut productions: Vec<ProductionId> = grammar.production_ids().filter(makes_terms).collect();
-        productions.sort_by_key(|id| !has_built_ins[algebra.results[id.index()].index()]);
+        productions.sort_by_key(|id| !has_built_ins[self.results[id.index()].index()]);
         for id in productions {
             let is_plain = grammar.injected(id).is_some() && !has_equations(id) && !grammar[id].has("built-in");
-            if !is_plain || !algebra.make_transparent(id) {
-                algebra.sorts[algebra.results[id.index()].index()].productions.push(id);
+            if !is_plain || !self.make_transparent(id) {
+                self.sorts[self.results[id.index()].index()].productions.push(id);
             }
         }
-        algebra.is_value = vec![false; algebra.constructor_count()];
-        for sort in grammar.symbol_ids() {
-            let values: Vec<ConsId> = algebra.own_constructors(sort).collect();
-            for cons in values {
-                algebra.is_value[cons.index()] = true;
-            }
-        }
-        algebra
     }
 
+    fn find_values(&self) -> Vec<bool> {
+        let mut is_value = vec![false; self.constructor_count()];
+        for sort in self.grammar.symbol_ids() {
+            for cons in self.own_constructors(sort) {
+                is_value[cons.index()] = true;
+            }
+        }
+        is_value
+    }
+
+    /// Adds `injection` to the transitive closure of the transparent ones, and tells whether it could. It cannot if it
+    /// leads into a list, or would give a second way from some sort to another.
     fn make_transparent(&mut self, injection: ProductionId) -> bool {
         let (&[inner], outer) = (&*self.arguments[injection.index()], self.results[injection.index()]) else {
             return false;
@@ -146,14 +178,17 @@ impl Algebra {
         }
         for &high in &upper {
             let step = self.step_down(high, outer).unwrap_or(injection);
-            self.steps.extend(lower.iter().map(|&low| ((high, low), step)));
+            self.topmost_injections.extend(lower.iter().map(|&low| ((high, low), step)));
             self.sorts[high.index()].below.extend(&lower);
         }
-        lower.iter().for_each(|low| self.sorts[low.index()].above.extend(&upper));
+        for low in &lower {
+            self.sorts[low.index()].above.extend(&upper);
+        }
         self.is_transparent[injection.index()] = true;
         true
     }
 
+    /// The symbol that stands for the sort of `symbol`. Methods that take a `sort` expect such a one.
     pub fn sort(&self, symbol: SymbolId) -> SymbolId {
         self.canonical[symbol.index()]
     }
@@ -171,7 +206,8 @@ impl Algebra {
         ConsId::new(self.arguments.len() + self.sort(symbol).index())
     }
 
-    /// A lexical production for a list makes tokens that are not themselves lists.
+    /// The constructor of the tokens of `symbol`. For a list with a lexical production, that is not the one of its
+    /// lists.
     #[inline]
     pub fn of_token(&self, symbol: SymbolId) -> ConsId {
         self.of_sort(if self.element_of(self.sort(symbol)).is_some() { self.lexical(symbol) } else { symbol })
@@ -183,9 +219,10 @@ impl Algebra {
 
     /// The `<…>` of a tuple sort.
     pub fn tuple(&self, sort: SymbolId) -> Option<ConsId> {
-        let derived =
-            self.productions(sort).iter().min().filter(|_| matches!(self.grammar[sort].bare(), Symbol::Tuple(_)));
-        derived.map(|&id| self.of_production(id))
+        if !matches!(self.grammar[sort].bare(), Symbol::Tuple(_)) {
+            return None;
+        }
+        self.productions(sort).iter().min().map(|&id| self.of_production(id))
     }
 
     #[inline]
@@ -246,8 +283,9 @@ impl Algebra {
         self.element_of(list).is_some_and(|element| self.admits(element, cons)) || self.is_stand_in(list, cons)
     }
 
-    /// Whether `cons` makes a term that stands for a stretch of a `list`, and so lies among its elements without being one.
-    /// That is a call of a list function to which no equation applied, or a token that a lexical production gives the list.
+    /// Whether `cons` makes a term that stands for a part of a `list`, and so lies among its elements without being
+    /// one. That is a call of a list function to which no equation applied, or a token that a lexical production gives
+    /// the list.
     pub fn is_stand_in(&self, list: SymbolId, cons: ConsId) -> bool {
         let sort = &self.sorts[list.index()];
         sort.element.is_some()
@@ -274,10 +312,11 @@ impl Algebra {
 
     /// The same, unless the sort is a list, where a node cannot stand.
     pub fn constructor_named(&self, sort: SymbolId, name: &str, arity: usize) -> Option<ConsId> {
-        self.production_named(sort, name, arity).filter(|_| self.element_of(sort).is_none())
+        if self.element_of(sort).is_some() { None } else { self.production_named(sort, name, arity) }
     }
 
-    /// A renaming can change how a production is written, but not its `cons`.
+    /// Whether the production is written `name` or `name(…)`, or has that name as its `cons` attribute, which survives
+    /// renamings.
     pub fn is_named(&self, production: ProductionId, name: &str) -> bool {
         let cons = if name == "-" { "negative" } else { name };
         self.grammar.prefix_name(production) == Some(name) || self.grammar[production].text_of("cons") == Some(cons)
@@ -285,9 +324,10 @@ impl Algebra {
 
     /// Whether a term of sort `low` is also one of sort `high`.
     pub fn is_below(&self, low: SymbolId, high: SymbolId) -> bool {
-        low == high || self.steps.contains_key(&(high, low))
+        low == high || self.topmost_injections.contains_key(&(high, low))
     }
 
+    /// `sort` itself, and then the sorts that are transparently injected into it.
     pub fn below(&self, sort: SymbolId) -> &[SymbolId] {
         &self.sorts[sort.index()].below
     }
@@ -295,7 +335,7 @@ impl Algebra {
     /// The topmost of the transparent injections that make a `low` a `high`.
     #[inline]
     pub fn step_down(&self, high: SymbolId, low: SymbolId) -> Option<ProductionId> {
-        if high == low { None } else { self.steps.get(&(high, low)).copied() }
+        if high == low { None } else { self.topmost_injections.get(&(high, low)).copied() }
     }
 
     /// Those injections, from the top down.
@@ -320,8 +360,9 @@ impl Algebra {
     /// Those that do not come through an injection.
     fn own_constructors(&self, sort: SymbolId) -> impl Iterator<Item = ConsId> {
         let is_list = self.element_of(sort).is_some();
-        let nodes = self.productions(sort).iter().filter(move |_| !is_list).map(|&id| self.of_production(id));
-        nodes.chain((is_list || self.has_tokens(sort)).then(|| self.of_sort(sort)))
+        let productions = if is_list { &[] } else { self.productions(sort) };
+        let list_or_token = (is_list || self.has_tokens(sort)).then(|| self.of_sort(sort));
+        productions.iter().map(|&id| self.of_production(id)).chain(list_or_token)
     }
 
     /// The lexical symbol that derives the tokens of `sort`.
@@ -334,6 +375,7 @@ impl Algebra {
     }
 }
 
+/// The symbol that stands for the sort of `symbol`: the context-free one for a token, and the `+` one for a list.
 fn canonical(grammar: &Grammar, symbol: SymbolId) -> SymbolId {
     let same = match &grammar[symbol] {
         token if *token == crate::layout::token_sort() => return Grammar::LAYOUT,
@@ -344,4 +386,30 @@ fn canonical(grammar: &Grammar, symbol: SymbolId) -> SymbolId {
     };
     let is_same = |&other: &SymbolId| !grammar.is_lexical(symbol) || grammar.production_of(&[symbol], other).is_some();
     grammar.symbol_id(&same).filter(is_same).unwrap_or(symbol)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{constructor, result_sort, specification};
+
+    #[test]
+    fn an_injection_has_no_node() {
+        let specification = specification("context-free syntax Nat -> Int  neg(Nat) -> Int");
+        let algebra = &specification.algebra;
+        let (nat, int) = (result_sort(&specification, "s"), result_sort(&specification, "neg"));
+        assert_eq!(algebra.below(int), [int, nat]);
+        assert!(algebra.admits(int, constructor(&specification, "s")));
+        assert!(!algebra.admits(nat, constructor(&specification, "neg")));
+    }
+
+    #[test]
+    fn the_injection_that_would_close_a_diamond_keeps_its_node() {
+        let specification =
+            specification("context-free syntax Nat -> Left  Nat -> Right  Left -> Top  Right -> Top  top() -> Top");
+        let algebra = &specification.algebra;
+        let (nat, top) = (result_sort(&specification, "s"), result_sort(&specification, "top"));
+        assert_eq!(algebra.chain(top, nat).count(), 2);
+        let injections = algebra.productions(top).iter().filter(|&&id| algebra.grammar.injected(id).is_some());
+        assert_eq!(injections.count(), 1);
+    }
 }

@@ -97,6 +97,7 @@ impl Builtin {
         (Builtin::PortOpenInput..=Builtin::PortClose).contains(&self)
     }
 
+    /// Whether two calls with equal arguments can differ in their result, or in what they do.
     pub fn has_effect(self) -> bool {
         use Builtin::*;
         self.uses_ports()

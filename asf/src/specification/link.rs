@@ -1,15 +1,80 @@
 //! Renames a module's equations for one of its instances, and numbers them by the whole specification.
+//!
+//! An *instance* is a module with the parameters and renamings under which it is imported. Patterns refer to
+//! productions and sorts by index, so only the module's tables are renamed, and the patterns are then copied with new
+//! indices.
+
+use std::sync::Arc;
 
 use meta_env_sdf::deep;
 use meta_env_sdf::grammar::GrammarBuilder;
 use meta_env_sdf::modules::Substitution;
 use meta_env_sdf::syntax::Signature;
+use meta_env_sdf::text::Place;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::equation::{Equations, Item, Pattern, Piece, Relation};
+use super::{Rule, RuleId};
+use crate::equation::{Equations, Item, Pattern, Piece, Relation, Template};
+
+/// Collects the rules of all instances.
+pub(super) struct Linker {
+    pub builder: GrammarBuilder,
+    pub rules: Vec<Rule>,
+    pub tests: Vec<RuleId>,
+    pub templates: Vec<Template>,
+    /// Where each module's templates start. All instances of a module share them.
+    first_templates: FxHashMap<*const Equations, u32>,
+    /// Instances whose renamings come to the same are linked only once.
+    linked: FxHashSet<(*const Equations, Numbering)>,
+}
+
+impl Linker {
+    pub fn new(builder: GrammarBuilder) -> Linker {
+        Linker {
+            builder,
+            rules: Vec::new(),
+            tests: Vec::new(),
+            templates: vec![Template::default()],
+            first_templates: FxHashMap::default(),
+            linked: FxHashSet::default(),
+        }
+    }
+
+    /// Adds one instance of `equations`, which were read from `texts`. Only the top module brings its tests.
+    pub fn add(&mut self, equations: &Arc<Equations>, texts: &[Place], substitution: &Substitution, is_top: bool) {
+        if equations.equations.is_empty() {
+            return;
+        }
+        let first_template = *self.first_templates.entry(Arc::as_ptr(equations)).or_insert_with(|| {
+            let first = self.templates.len() as u32;
+            self.templates.extend_from_slice(&equations.templates);
+            first
+        });
+        let numbering = Numbering::new(equations, substitution, first_template, &mut self.builder);
+        if !self.linked.insert((Arc::as_ptr(equations), numbering.clone())) {
+            return;
+        }
+        for equation in equations.equations.iter().filter(|equation| is_top || !equation.is_test()) {
+            if equation.is_test() {
+                self.tests.push(RuleId::new(self.rules.len()));
+            }
+            self.rules.push(Rule {
+                tag: equation.tag.clone(),
+                purpose: equation.purpose,
+                place: texts[equation.text].source.place(equation.range.clone()),
+                is_default: equation.is_default(),
+                is_of_top_module: is_top,
+                conditions: equation.conditions.iter().map(|condition| numbering.relation(condition)).collect(),
+                claim: numbering.relation(&equation.claim),
+                written: equation.written.clone(),
+            });
+        }
+    }
+}
 
 /// What the numbers of one module's patterns become.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Numbering {
+struct Numbering {
     productions: Vec<Renamed>,
     symbols: Vec<u32>,
     first_template: u32,
@@ -25,7 +90,7 @@ struct Renamed {
 }
 
 impl Numbering {
-    pub fn new(
+    fn new(
         equations: &Equations,
         substitution: &Substitution,
         first_template: u32,
@@ -52,22 +117,20 @@ impl Numbering {
         Numbering { productions, symbols, first_template }
     }
 
-    pub fn relation(&self, relation: &Relation) -> Relation {
+    fn relation(&self, relation: &Relation) -> Relation {
         Relation { left: self.term(&relation.left), operator: relation.operator, right: self.term(&relation.right) }
     }
 
-    /// The value of a function whose result is a list is always a list, also if only a renaming made it such a function.
+    /// Like [`Numbering::pattern`], but puts a call of a list function into a list, which is what its value is. The
+    /// reader has done so, except where only the renaming makes the result a list.
     fn term(&self, pattern: &Pattern) -> Pattern {
-        let list = if let Pattern::Application { production, .. } = pattern {
-            self.productions[*production as usize].list
-        } else {
-            None
-        };
         let linked = deep(|| self.pattern(pattern));
-        match list {
-            Some(sort) => Pattern::List { sort, items: vec![Item::Splice(linked)], template: 0 },
-            None => linked,
+        if let Pattern::Application { production, .. } = pattern
+            && let Some(sort) = self.productions[*production as usize].list
+        {
+            return Pattern::List { sort, items: vec![Item::Splice(linked)], template: 0 };
         }
+        linked
     }
 
     fn pattern(&self, pattern: &Pattern) -> Pattern {

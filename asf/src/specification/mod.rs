@@ -1,4 +1,8 @@
 //! A module and its imports, linked: one grammar of everything, and the rules of each function in order.
+//!
+//! A *rule* is an equation of one instance of a module, after [`link`] has renamed it. From the grammar and the rules
+//! follow the sorts and constructors ([`algebra`]), the [`order`] of each function's rules, and which functions have
+//! [`effects`].
 
 mod algebra;
 mod builtin;
@@ -23,9 +27,9 @@ pub(crate) use builtin::Builtin;
 
 use crate::equation::{Equations, Operator, Pattern, Purpose, Relation, SourceInfo, Template};
 use crate::traversal::{self, Strategy};
-use link::Numbering;
+use link::Linker;
 
-/// What the header of a term has room for.
+/// The most arguments that the header of a term has room for.
 pub(crate) const MAX_ARITY: usize = (1 << 11) - 1;
 
 /// The same for constructors. The highest number is kept for the term that stands for none.
@@ -66,7 +70,7 @@ impl Rule {
     }
 }
 
-/// What an equation is about.
+/// The function that an equation belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Head {
     Constructor(ConsId),
@@ -99,7 +103,9 @@ pub struct Specification {
     usual_templates: OnceLock<Vec<u32>>,
     /// Whether it declares the built-in that gives the place of a term.
     pub(crate) has_locations: bool,
+    /// By constructor.
     is_function: Vec<bool>,
+    /// By constructor.
     has_effect: Vec<bool>,
 }
 
@@ -127,15 +133,19 @@ impl Specification {
         modules: &Modules,
         top: ModuleId,
         mut read: impl Read,
-        more: Option<(Arc<Equations>, Vec<Place>)>,
+        more_tests: Option<(Arc<Equations>, Vec<Place>)>,
     ) -> Result<Specification, Diagnostics> {
         let instances = modules.instances(top, Scope::Whole)?;
         let mut errors = Vec::new();
         let read_all = || {
             let mut all = FxHashMap::default();
             for instance in &instances {
-                all.entry(instance.module).or_insert_with(|| {
-                    read(instance.module).map_err(|found| errors.extend(found.0)).unwrap_or_default()
+                all.entry(instance.module).or_insert_with(|| match read(instance.module) {
+                    Ok(equations) => equations,
+                    Err(found) => {
+                        errors.extend(found.0);
+                        Arc::default()
+                    }
                 });
             }
             all
@@ -145,45 +155,21 @@ impl Specification {
             syntax(Scope::Whole).and_then(|whole| Ok((whole, syntax(Scope::Visible)?.finish()?)))
         };
         let (all_equations, grammars) = meta_env_sdf::alongside(modules.are_many(), read_all, grammars);
-        let (mut builder, visible) = grammars?;
+        let (builder, visible) = grammars?;
         Diagnostics::fail_on_errors(errors)?;
-        let mut templates = vec![Template::default()];
-        let mut first_templates = FxHashMap::default();
-        let mut linked = FxHashSet::default();
-        let (mut rules, mut tests) = (Vec::new(), Vec::new());
-        let written = instances.iter().enumerate().map(|(index, instance)| {
-            (index, &instance.substitution, &all_equations[&instance.module], &modules[instance.module].equations)
-        });
-        let more = more.iter().map(|(equations, texts)| (0, &instances[0].substitution, equations, texts));
-        for (index, substitution, equations, texts) in
-            written.chain(more).filter(|(.., equations, _)| !equations.equations.is_empty())
-        {
-            let first_template = first_templates.entry(Arc::as_ptr(equations)).or_insert_with(|| {
-                templates.extend_from_slice(&equations.templates);
-                (templates.len() - equations.templates.len()) as u32
-            });
-            let numbering = Numbering::new(equations, substitution, *first_template, &mut builder);
-            if !linked.insert((Arc::as_ptr(equations), numbering.clone())) {
-                continue;
-            }
-            for equation in equations.equations.iter().filter(|equation| index == 0 || !equation.is_test()) {
-                tests.extend(equation.is_test().then_some(RuleId::new(rules.len())));
-                rules.push(Rule {
-                    tag: equation.tag.clone(),
-                    purpose: equation.purpose,
-                    place: texts[equation.text].source.place(equation.range.clone()),
-                    is_default: equation.is_default(),
-                    is_of_top_module: index == 0,
-                    conditions: equation.conditions.iter().map(|condition| numbering.relation(condition)).collect(),
-                    claim: numbering.relation(&equation.claim),
-                    written: equation.written.clone(),
-                });
-            }
+        let mut linker = Linker::new(builder);
+        for (index, instance) in instances.iter().enumerate() {
+            let texts = &modules[instance.module].equations;
+            linker.add(&all_equations[&instance.module], texts, &instance.substitution, index == 0);
         }
-
+        if let Some((equations, texts)) = &more_tests {
+            linker.add(equations, texts, &instances[0].substitution, true);
+        }
+        let Linker { builder, rules, tests, templates, .. } = linker;
         Ok(Specification::index(visible, builder.finish()?, rules, tests, templates)?)
     }
 
+    /// Works out everything that follows from the grammars and the rules.
     fn index(
         visible: Arc<Grammar>,
         whole: Arc<Grammar>,
@@ -191,20 +177,11 @@ impl Specification {
         tests: Vec<RuleId>,
         templates: Vec<Template>,
     ) -> Result<Specification, Diagnostic> {
-        if let Some(wide) = whole.production_ids().find(|&id| whole.arguments(id).count() > MAX_ARITY) {
-            let error = Diagnostic::limit(format!("a production has more than {MAX_ARITY} arguments"));
-            return Err(whole[wide].place.iter().fold(error, |error, place| error.at(place.clone(), "use a list")));
-        }
-        if whole.production_ids().len() + whole.symbol_ids().len() > MAX_CONSTRUCTORS {
-            return Err(Diagnostic::limit(format!(
-                "the grammar has more than {MAX_CONSTRUCTORS} productions and symbols"
-            )));
-        }
-        let equations =
-            || (0..rules.len()).map(RuleId::new).filter(|id| rules[id.index()].purpose == Purpose::Equation);
+        check_size(&whole)?;
+        let equations: Vec<RuleId> =
+            (0..rules.len()).map(RuleId::new).filter(|id| rules[id.index()].purpose == Purpose::Equation).collect();
         let defined: FxHashSet<ProductionId> =
-            equations().filter_map(|id| production_of(rules[id.index()].claim.left.unspliced())).collect();
-        let equations: Vec<RuleId> = equations().collect();
+            equations.iter().filter_map(|id| production_of(rules[id.index()].claim.left.unspliced())).collect();
         let algebra = Algebra::new(whole, |production| defined.contains(&production));
         let mut specification = Specification {
             visible,
@@ -227,7 +204,9 @@ impl Specification {
                 specification.rules_by_head.entry(head).or_default().push(id);
             }
         }
-        specification.rules_by_head.values_mut().for_each(|ids| order::sort(ids, &specification.rules));
+        for ids in specification.rules_by_head.values_mut() {
+            order::sort(ids, &specification.rules);
+        }
         specification.is_function = specification.find_functions();
         specification.has_effect = effects::find(&specification);
 
@@ -308,7 +287,8 @@ impl Specification {
         constructors.map(|cons| is_special(cons) || self.rules_by_head.contains_key(&Head::Constructor(cons))).collect()
     }
 
-    /// A right side knows best how a result should look.
+    /// For each constructor, the first template that a right side has for it, or else a left side. Right sides go first
+    /// because they show how their author wants a result to look.
     fn find_usual_templates(&self) -> Vec<u32> {
         let mut usual = vec![0; self.algebra.constructor_count()];
         let sides =
@@ -324,6 +304,21 @@ impl Specification {
         }
         usual
     }
+}
+
+/// Fails if the header of a term has no room for the grammar's arities or constructors.
+fn check_size(grammar: &Grammar) -> Result<(), Diagnostic> {
+    if let Some(wide) = grammar.production_ids().find(|&id| grammar.arguments(id).count() > MAX_ARITY) {
+        let mut error = Diagnostic::limit(format!("a production has more than {MAX_ARITY} arguments"));
+        if let Some(place) = &grammar[wide].place {
+            error = error.at(place.clone(), "use a list");
+        }
+        return Err(error);
+    }
+    if grammar.production_ids().len() + grammar.symbol_ids().len() > MAX_CONSTRUCTORS {
+        return Err(Diagnostic::limit(format!("the grammar has more than {MAX_CONSTRUCTORS} productions and symbols")));
+    }
+    Ok(())
 }
 
 fn production_of(pattern: &Pattern) -> Option<ProductionId> {

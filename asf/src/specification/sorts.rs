@@ -1,8 +1,8 @@
 //! Checks that an equation is well sorted in the whole specification.
 //!
-//! The reader only accepts equations that are well sorted in their own module. But a renaming can turn a list into a plain
-//! sort or part a list from its elements, and another module can give a production new attributes. The match compiler
-//! trusts the sorts, so an equation is checked again before it is compiled.
+//! The reader only accepts equations that are well sorted in their own module. But a renaming can turn a list into a
+//! plain sort or part a list from its elements, and another module can give a production new attributes. The match
+//! compiler trusts the sorts, so an equation is checked again before it is compiled.
 
 use meta_env_sdf::deep;
 use meta_env_sdf::grammar::SymbolId;
@@ -18,13 +18,16 @@ impl Specification {
         let mut checker = Checker { specification: self, variables: FxHashMap::default() };
         for relation in rule.conditions.iter().chain([&rule.claim]) {
             let sort = self.sort_of(&relation.left);
-            checker.check(&relation.left, sort).and_then(|()| checker.check(&relation.right, sort)).map_err(
-                |reason| {
-                    Diagnostic::error(format!("equation [{}] is not well sorted where it is imported", rule.tag))
-                        .at(rule.place.clone(), reason)
-                        .note("look at the parameters and the renamings of the imports that lead to it")
-                },
-            )?;
+            for side in [&relation.left, &relation.right] {
+                if let Err(reason) = checker.check(side, sort) {
+                    return Err(Diagnostic::error(format!(
+                        "equation [{}] is not well sorted where it is imported",
+                        rule.tag
+                    ))
+                    .at(rule.place.clone(), reason)
+                    .note("look at the parameters and the renamings of the imports that lead to it"));
+                }
+            }
         }
         Ok(())
     }

@@ -1,4 +1,9 @@
 //! Explains why an equation text does not parse.
+//!
+//! The parser stops at the first error, and knows nothing of equations. So the equation around the error is found by
+//! the tags at the starts of lines, explained, and blanked out, and the rest is parsed again. Sides of different sorts
+//! are a common fault that shows only as a syntax error. To recognize it, the equation is parsed with a lenient grammar
+//! that allows any two sorts.
 
 use meta_env_sdf::modules::{ModuleId, Modules};
 use meta_env_sdf::parser::Parser;
@@ -6,12 +11,12 @@ use meta_env_sdf::text::{Diagnostic, Place};
 use meta_env_sdf::tree::{Kind, Node, Tree};
 
 use super::choice::Chooser;
-use super::patterns::entries;
+use super::sections::equation_nodes;
 use super::syntax::{EquationSyntax, Sides};
 
 const MAX_ERRORS: usize = 20;
 
-/// Looks at each equation on its own, so that one fault does not hide the next.
+/// An error for each faulty equation of `text`. `strict` is the parser that has failed on it.
 pub(super) fn explain(modules: &Modules, module: ModuleId, strict: &mut Parser, text: &Place) -> Vec<Diagnostic> {
     let lenient = match EquationSyntax::new(modules, module, Sides::AnySorts) {
         Ok(lenient) => lenient,
@@ -22,13 +27,19 @@ pub(super) fn explain(modules: &Modules, module: ModuleId, strict: &mut Parser, 
     let mut rest = text.clone();
     while let Some(error) = strict.parse(&rest).err().and_then(|errors| errors.0.into_iter().next()) {
         let offset = error.place().map_or(text.range.end, |place| place.range.start);
-        let Some(equation) = equation_around(&rest, offset).filter(|_| errors.len() < MAX_ERRORS) else {
-            errors.push(error);
-            break;
+        let equation = match equation_around(&rest, offset) {
+            Some(equation) if errors.len() < MAX_ERRORS => equation,
+            _ => {
+                errors.push(error);
+                break;
+            }
         };
         let mut explained =
             explainer.differing_sorts(&rest, equation.end).unwrap_or_else(|| name_side(error, &rest, &equation));
-        explained.labels.iter_mut().for_each(|label| label.place.source = text.source.clone());
+        // Show the user's text, and not the copy with blanks.
+        for label in &mut explained.labels {
+            label.place.source = text.source.clone();
+        }
         errors.push(explained);
         rest = without(&rest, equation);
     }
@@ -36,7 +47,7 @@ pub(super) fn explain(modules: &Modules, module: ModuleId, strict: &mut Parser, 
 }
 
 /// The tree of the text without the equations that have a syntax error.
-pub(super) fn parse_what_can_be(parser: &mut Parser, text: &Place) -> Option<Tree> {
+pub(super) fn parse_without_faulty_equations(parser: &mut Parser, text: &Place) -> Option<Tree> {
     let mut rest = text.clone();
     for _ in 0..MAX_ERRORS {
         match parser.parse(&rest) {
@@ -47,7 +58,8 @@ pub(super) fn parse_what_can_be(parser: &mut Parser, text: &Place) -> Option<Tre
     None
 }
 
-/// From the last tag that starts a line before `offset`, to the next tag or section.
+/// The equation in which a syntax error at `offset` lies: from the last tag that starts a line before it, to the next
+/// tag or section.
 fn equation_around(text: &Place, offset: usize) -> Option<std::ops::Range<usize>> {
     let all = text.source.text();
     let line_starts = || text.text().match_indices('\n').map(|(at, _)| text.range.start + at + 1);
@@ -63,8 +75,9 @@ fn equation_around(text: &Place, offset: usize) -> Option<std::ops::Range<usize>
     let end = line_starts().find(|&next| {
         next > start && (is_tag(next) || matches!(first_word(next), "equations" | "equalities" | "tests"))
     });
-    Some(start..end.unwrap_or(text.range.end))
-        .filter(|range| all.get(range.end..offset).is_none_or(|past| past.trim().is_empty()))
+    let end = end.unwrap_or(text.range.end);
+    let is_error_further_on = all.get(end..offset).is_some_and(|past| !past.trim().is_empty());
+    if is_error_further_on { None } else { Some(start..end) }
 }
 
 /// The text with `range` blanked, so that every offset stays.
@@ -103,13 +116,13 @@ impl Explainer<'_> {
     fn differing_sorts(&mut self, text: &Place, end: usize) -> Option<Diagnostic> {
         let tree = self.parser.recognize(&text.source.place(text.range.start..end))?;
         let mut chooser = Chooser::new(self.syntax).tolerating_ties();
-        let entry = entries(&mut chooser, &tree).ok()?.pop()?;
+        let entry = equation_nodes(&mut chooser, &tree).ok()?.pop()?;
         let (index, relation) = entry.relations.iter().enumerate().find(|(_, relation)| {
             let (left, right) = (readings(relation.children()[0]), readings(relation.children()[2]));
             !left.iter().any(|one| right.iter().any(|other| one.symbol() == other.symbol()))
         })?;
         let sides = relation.children();
-        let (left, right) = (chooser.unlink(sides[0]).ok()?, chooser.unlink(sides[2]).ok()?);
+        let (left, right) = (chooser.skip_chains(sides[0]).ok()?, chooser.skip_chains(sides[2]).ok()?);
         let sort = |side: Node| self.syntax.grammar[side.symbol()].bare().to_string();
         let whose = if index + 1 == entry.relations.len() { "" } else { "a condition of " };
         let (tag, left_sort, right_sort) = (entry.tag.text(), sort(left), sort(right));
