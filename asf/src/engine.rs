@@ -8,7 +8,6 @@ use meta_env_sdf::text::{Diagnostic, Encoding, Place};
 use meta_env_sdf::tree::Tree;
 
 use crate::analysis::{self, Proof};
-use crate::compiler::Routine;
 use crate::equation::Operator;
 use crate::evaluation::{Evaluator, load};
 use crate::heap::{Origin, Term, View};
@@ -29,7 +28,9 @@ pub struct Normal<'a> {
     sort: SymbolId,
 }
 
+/// The text of a normal form.
 pub struct Printed {
+    /// The whole text, with the layout that stood around the input.
     pub text: String,
     /// Whether a part needed brackets that its sort does not have, so that the text may read as another term.
     pub lacks_brackets: bool,
@@ -37,16 +38,22 @@ pub struct Printed {
 
 /// How one test of a `tests` section went.
 pub struct Verdict {
+    /// The test's tag.
     pub tag: String,
+    /// Where that tag stands.
     pub place: Place,
+    /// Why it failed, or `None` if it passed.
     pub failure: Option<Diagnostic>,
 }
 
 impl Engine {
+    /// Fails if the address space for the memory limit cannot be reserved.
     pub fn new(specification: &Arc<Specification>, settings: Settings) -> Result<Engine, Diagnostic> {
         Ok(Engine { machine: Box::new(Machine::new(specification.clone(), settings)?) })
     }
 
+    /// Rewrites `tree` to its normal form, innermost first. A call to which no equation applies stays in the result,
+    /// and is no error.
     pub fn reduce(&mut self, tree: Tree) -> Result<Normal<'_>, Diagnostic> {
         let sort = self.run(|machine| {
             let sort = load(machine, tree)?;
@@ -60,27 +67,11 @@ impl Engine {
     /// It is an error if no equation applies at the top.
     pub fn apply(&mut self, function: ProductionId, arguments: Vec<Tree>) -> Result<Normal<'_>, Diagnostic> {
         let specification = self.machine.runtime.specification.clone();
-        let (algebra, input) = (&specification.algebra, arguments.first().map(|tree| tree.root().place()));
+        let algebra = &specification.algebra;
+        let input = arguments.first().map(|tree| tree.root().place());
         let cons = algebra.of_production(function);
         let is_stuck = self.run(|machine| {
-            if arguments.len() != algebra.arguments(cons).len() {
-                return Err(Diagnostic::error(format!(
-                    "{} is given {} arguments",
-                    algebra.grammar.signature(function),
-                    arguments.len()
-                ))
-                .into());
-            }
-            for (tree, &wanted) in arguments.into_iter().zip(algebra.arguments(cons)) {
-                let place = tree.root().place();
-                let sort = load(machine, tree)?;
-                if !machine.builtins.inject_top(&mut machine.runtime, wanted)? {
-                    let (sort, wanted) = (algebra.name_of_sort(sort), algebra.name_of_sort(wanted));
-                    return Err(Diagnostic::error(format!("this is a {sort}, and the function takes a {wanted}"))
-                        .at(place, "")
-                        .into());
-                }
-            }
+            load_arguments(machine, function, arguments)?;
             machine.construct(cons, Origin::NONE, 0)?;
             let (heap, result) = (&machine.runtime.heap, machine.runtime.heap.root(0));
             machine.stuck = Some(heap.pin(result));
@@ -89,23 +80,12 @@ impl Engine {
             Ok(is_call(result) || matches!(result.view(), View::List) && result.elements().any(is_call))
         })?;
         if is_stuck {
-            let name = algebra.grammar.prefix_name(function).unwrap_or_default();
-            let mut error =
-                Diagnostic::error(format!("no equation of {name} applies, so it is still at the top of the result"));
-            if let Some(input) = input {
-                error = error.at(input, "");
-            }
-            if let Some(declared) = &algebra.grammar[function].place {
-                error = error.at(declared.clone(), "declared here");
-            }
-            return Err(error.note(format!(
-                "the result is {}",
-                printer::brief(self.machine.runtime.terms(), self.machine.runtime.heap.root(0))
-            )));
+            return Err(stuck_at_top(&self.machine.runtime, function, input));
         }
         Ok(Normal { runtime: &self.machine.runtime, sort: algebra.result(cons) })
     }
 
+    /// Whether two trees reduce to equal terms. Layout and brackets make no difference.
     pub fn have_one_normal_form(&mut self, one: Tree, other: Tree) -> Result<bool, Diagnostic> {
         self.run(|machine| {
             load(machine, one)?;
@@ -153,11 +133,12 @@ impl Engine {
 
     /// Warns of the equations that overlap with one of the top module's, with different results.
     pub fn overlaps(&mut self) -> Vec<Diagnostic> {
-        self.on_trial(|engine| analysis::overlaps(&mut engine.machine))
+        self.with_step_limit(|engine| analysis::overlaps(&mut engine.machine))
     }
 
-    /// For runs that the user has not asked for, and that need not end.
-    fn on_trial<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> T {
+    /// Limits the steps of each run in `work`. An analysis runs the equations on terms of its own making, on which they
+    /// need not terminate.
+    fn with_step_limit<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> T {
         const STEPS_PER_TRIAL: u64 = 100_000;
         let steps = self.machine.runtime.settings.limits.steps.replace(STEPS_PER_TRIAL);
         self.machine.recompile();
@@ -179,8 +160,13 @@ impl Engine {
             .filter(is_claim)
             .ok_or_else(|| Diagnostic::error("write the claim as A == B"))?;
         let proof = self.run(|machine| analysis::prove(machine, *claim, budget))?;
-        let compute = |engine: &mut Engine| engine.run(|machine| analysis::compute(machine, *claim)).ok().flatten();
-        Ok(if let Proof::NotFound { .. } = proof { self.on_trial(compute).unwrap_or(proof) } else { proof })
+        if !matches!(proof, Proof::NotFound { .. }) {
+            return Ok(proof);
+        }
+        match self.with_step_limit(|engine| engine.run(|machine| analysis::compute(machine, *claim))) {
+            Ok(Some(computed)) => Ok(computed),
+            _ => Ok(proof),
+        }
     }
 
     /// Runs the tests of the top module.
@@ -188,18 +174,17 @@ impl Engine {
         let specification = self.machine.runtime.specification.clone();
         let verdict = |&test: &RuleId| {
             let rule = &specification.rules[test.index()];
-            let failure = self.run(|machine| failure(machine, test)).unwrap_or_else(|error| {
-                Some(if error.place() == Some(&rule.place) {
-                    error
-                } else {
-                    error.at(rule.place.clone(), "in this test")
-                })
-            });
+            let failure = match self.run(|machine| analysis::test_failure(machine, test)) {
+                Ok(failure) => failure,
+                Err(error) if error.place() == Some(&rule.place) => Some(error),
+                Err(error) => Some(error.at(rule.place.clone(), "in this test")),
+            };
             Verdict { tag: rule.tag.clone(), place: rule.place.clone(), failure }
         };
         specification.tests.iter().map(verdict).collect()
     }
 
+    /// One run: it starts with an empty heap, and ends by closing the ports that equations left open.
     fn run<T: Send>(&mut self, work: impl FnOnce(&mut Machine) -> Fallible<T> + Send) -> Result<T, Diagnostic> {
         self.machine.reset();
         let outcome = self.machine.run(work);
@@ -208,39 +193,44 @@ impl Engine {
     }
 }
 
-fn failure(machine: &mut Machine, test: RuleId) -> Fallible<Option<Diagnostic>> {
-    let evaluate = |machine: &mut Machine, function: Routine| -> Fallible<Option<usize>> {
-        let (function, base) = (machine.routine(function), machine.runtime.heap.depth());
-        machine.call(function, base)?;
-        Ok((!machine.runtime.heap.root(base).is_absent()).then_some(base))
-    };
-    if evaluate(machine, Routine::Test(test))?.is_some() {
-        return Ok(None);
+/// The error for a call of `function` on `input` that is still at the top of the result.
+fn stuck_at_top(runtime: &Runtime, function: ProductionId, input: Option<Place>) -> Diagnostic {
+    let grammar = &runtime.specification.algebra.grammar;
+    let name = grammar.prefix_name(function).unwrap_or_default();
+    let mut error =
+        Diagnostic::error(format!("no equation of {name} applies, so it is still at the top of the result"));
+    if let Some(input) = input {
+        error = error.at(input, "");
     }
-    let left = evaluate(machine, Routine::TestSide { test, is_left: true })?;
-    let right = evaluate(machine, Routine::TestSide { test, is_left: false })?;
-    let [left, right] = [left, right].map(|root| root.map(|root| machine.runtime.heap.root(root)));
-    let difference =
-        left.zip(right).and_then(|(left, right)| analysis::first_difference(&machine.runtime, left, right));
-    let [left, right] = [left, right].map(|side| side.map(|side| printer::brief(machine.runtime.terms(), side)));
-    let rule = &machine.runtime.specification.rules[test.index()];
-    let error = Diagnostic::error(format!("test [{}] fails", rule.tag)).at(rule.place.clone(), "");
-    Ok(Some(match (left, right, rule.claim.operator) {
-        (_, None, _) => error.note("its conditions do not hold"),
-        (Some(left), Some(right), Operator::Equal) => {
-            let error = error.note(format!("the left side is  {left}")).note(format!("the right side is {right}"));
-            match difference {
-                Some(difference) => error.note(difference),
-                None => error,
-            }
+    if let Some(declared) = &grammar[function].place {
+        error = error.at(declared.clone(), "declared here");
+    }
+    error.note(format!("the result is {}", printer::brief(runtime.terms(), runtime.heap.root(0))))
+}
+
+/// Pushes the normal form of each of `arguments`, as the sort that `function` takes there.
+fn load_arguments(machine: &mut Machine, function: ProductionId, arguments: Vec<Tree>) -> Fallible {
+    let specification = machine.runtime.specification.clone();
+    let algebra = &specification.algebra;
+    let sorts = algebra.arguments(algebra.of_production(function));
+    if arguments.len() != sorts.len() {
+        let signature = algebra.grammar.signature(function);
+        return Err(Diagnostic::error(format!("{signature} is given {} arguments", arguments.len())).into());
+    }
+    for (tree, &wanted) in arguments.into_iter().zip(sorts) {
+        let place = tree.root().place();
+        let sort = load(machine, tree)?;
+        if !machine.builtins.inject_top(&mut machine.runtime, wanted)? {
+            let (sort, wanted) = (algebra.name_of_sort(sort), algebra.name_of_sort(wanted));
+            let error = Diagnostic::error(format!("this is a {sort}, and the function takes a {wanted}"));
+            return Err(error.at(place, "").into());
         }
-        (_, Some(right), Operator::Unequal) => error.note(format!("both sides are {right}")),
-        (_, Some(right), Operator::Mismatch) => error.note(format!("the pattern matches {right}")),
-        (_, Some(right), _) => error.note(format!("the pattern does not match {right}")),
-    }))
+    }
+    Ok(())
 }
 
 impl<'a> Normal<'a> {
+    /// The term itself, to take apart.
     pub fn value(&self) -> Value<'a> {
         Value { terms: self.runtime.terms(), term: self.runtime.heap.root(0) }
     }

@@ -1,11 +1,11 @@
-//! Finds mistakes in equations and in the attributes that ASF gives a meaning to.
+//! Finds mistakes in equations, and in the attributes that ASF gives a meaning to, without running anything.
 
 use meta_env_sdf::modules::{ModuleId, Modules};
 use meta_env_sdf::syntax::Declaration;
 use meta_env_sdf::text::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use crate::equation::{Equation, Equations, Item, Operator, Pattern, Purpose, VariableId, fixed_text};
+use crate::equation::{Equation, Equations, Item, Operator, Pattern, Purpose, Relation, VariableId, fixed_text};
 use crate::specification::{Head, Rule, Specification};
 use crate::traversal::Strategy;
 
@@ -18,24 +18,22 @@ pub fn check_equations(
 ) -> Vec<Diagnostic> {
     let mut found = ill_formed_traversals(modules, module, specification);
     found.extend(equations.equations.iter().flat_map(|equation| unused_bindings(modules, module, equation)));
-    found.extend(if module == modules.top() { shared_hidden_functions(modules, specification) } else { Vec::new() });
+    if module == modules.top() {
+        found.extend(shared_hidden_functions(modules, specification));
+    }
     let mut by_head: Vec<_> = specification.rules_by_head.iter().collect();
     by_head.sort_unstable();
     for (&head, ids) in by_head {
         let rules: Vec<&Rule> = ids.iter().map(|id| &specification.rules[id.index()]).collect();
         for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.is_of_top_module) {
-            found.extend(
-                for_a_constructor(specification, head, rule).or_else(|| call_read_as_token(specification, rule)),
-            );
-            found.extend(rules[..index].iter().find(|earlier| hides(specification, earlier, rule)).map(|earlier| {
-                Diagnostic::warning(format!(
-                    "equation [{}] is hidden by [{}], and never applies",
-                    rule.tag, earlier.tag
-                ))
-                .at(rule.place.clone(), "")
-                .at(earlier.place.clone(), "this is tried first, and matches all that it does")
-                .note("remove one, give the first a condition, or make it a default")
-            }));
+            if let Some(fault) =
+                for_a_constructor(specification, head, rule).or_else(|| call_read_as_token(specification, rule))
+            {
+                found.push(fault);
+            }
+            if let Some(earlier) = rules[..index].iter().find(|earlier| hides(specification, earlier, rule)) {
+                found.push(hidden_by(earlier, rule));
+            }
         }
     }
     found
@@ -59,7 +57,8 @@ fn shared_hidden_functions(modules: &Modules, specification: &Specification) -> 
             defined_in.entry(*production as usize).or_default().push(rule.place.source.name());
         }
     }
-    let (mut first_places, mut found) = (FxHashMap::default(), Vec::new());
+    let mut first_places = FxHashMap::default();
+    let mut found = Vec::new();
     for (module, item) in modules.ids().flat_map(|id| modules[id].items.iter().map(move |item| (id, item))) {
         let (Declaration::Production(production), true) = (&item.declaration, item.hidden) else { continue };
         let Some(id) = grammar.production_id(&production.signature.at(item.level)) else { continue };
@@ -84,20 +83,22 @@ fn shared_hidden_functions(modules: &Modules, specification: &Specification) -> 
 }
 
 fn for_a_constructor(specification: &Specification, head: Head, rule: &Rule) -> Option<Diagnostic> {
-    let (Head::Constructor(cons), grammar) = (head, specification.whole_grammar()) else { return None };
+    let Head::Constructor(cons) = head else { return None };
+    let grammar = specification.whole_grammar();
     let id = specification.algebra.production(cons).filter(|&id| grammar[id].has("constructor"))?;
-    let error = Diagnostic::error(format!("equation [{}] is for the constructor {}", rule.tag, grammar.signature(id)))
-        .at(rule.place.clone(), "");
-    let error =
-        grammar[id].place.iter().fold(error, |error, place| error.at(place.clone(), "a constructor has no equations"));
+    let mut error =
+        Diagnostic::error(format!("equation [{}] is for the constructor {}", rule.tag, grammar.signature(id)))
+            .at(rule.place.clone(), "");
+    if let Some(place) = &grammar[id].place {
+        error = error.at(place.clone(), "a constructor has no equations");
+    }
     Some(error.note("remove the equation or the attribute"))
 }
 
 /// A language with tokens of free text can read the whole left side as one.
 fn call_read_as_token(specification: &Specification, rule: &Rule) -> Option<Diagnostic> {
-    let (Pattern::Token { pieces, .. }, grammar) = (rule.claim.left.unspliced(), specification.grammar()) else {
-        return None;
-    };
+    let Pattern::Token { pieces, .. } = rule.claim.left.unspliced() else { return None };
+    let grammar = specification.grammar();
     let text = fixed_text(pieces)?;
     let name = text.split_once('(')?.0.trim();
     grammar.production_ids().any(|id| grammar.prefix_name(id) == Some(name)).then(|| {
@@ -113,7 +114,7 @@ fn call_read_as_token(specification: &Specification, rule: &Rule) -> Option<Diag
 /// A condition that only gives a value a name that nothing uses. A variable inside a pattern can be there to match.
 fn unused_bindings(modules: &Modules, module: ModuleId, equation: &Equation) -> Vec<Diagnostic> {
     let source = &modules[module].equations[equation.text].source;
-    let check = |condition: &crate::equation::Relation| {
+    let check = |condition: &Relation| {
         let (Operator::Match, Pattern::Variable { id, .. }) = (condition.operator, condition.left.unspliced()) else {
             return None;
         };
@@ -122,27 +123,34 @@ fn unused_bindings(modules: &Modules, module: ModuleId, equation: &Equation) -> 
         let warning = Diagnostic::warning(format!("unused variable binding: {} is never used", variable.name));
         Some(warning.at(source.place(only.clone()), "").note("use it, or remove the condition"))
     };
-    let may_be_for_effect =
-        |condition: &&crate::equation::Relation| equation.is_test() && condition.operator == Operator::Match;
+    let may_be_for_effect = |condition: &&Relation| equation.is_test() && condition.operator == Operator::Match;
     equation.conditions.iter().filter(|condition| !may_be_for_effect(condition)).filter_map(check).collect()
 }
 
-fn hides(specification: &Specification, earlier: &Rule, later: &Rule) -> bool {
-    let mut cover = Cover { specification, bound: FxHashMap::default() };
-    earlier.conditions.is_empty()
-        && earlier.place != later.place
-        && cover.covers(earlier.claim.left.unspliced(), later.claim.left.unspliced())
+fn hidden_by(earlier: &Rule, rule: &Rule) -> Diagnostic {
+    Diagnostic::warning(format!("equation [{}] is hidden by [{}], and never applies", rule.tag, earlier.tag))
+        .at(rule.place.clone(), "")
+        .at(earlier.place.clone(), "this is tried first, and matches all that it does")
+        .note("remove one, give the first a condition, or make it a default")
 }
 
-/// Matches one left-hand side against another.
-struct Cover<'a> {
+/// Whether `earlier` applies wherever `later` could. Two instances of one equation do not count.
+fn hides(specification: &Specification, earlier: &Rule, later: &Rule) -> bool {
+    let mut subsumption = Subsumption { specification, bound: FxHashMap::default() };
+    earlier.conditions.is_empty()
+        && earlier.place != later.place
+        && subsumption.subsumes(earlier.claim.left.unspliced(), later.claim.left.unspliced())
+}
+
+/// Matches one left side against another, whose variables are taken as constants.
+struct Subsumption<'a> {
     specification: &'a Specification,
     bound: FxHashMap<VariableId, &'a Pattern>,
 }
 
-impl<'a> Cover<'a> {
+impl<'a> Subsumption<'a> {
     /// Whether `general` certainly matches every term that `special` matches.
-    fn covers(&mut self, general: &'a Pattern, special: &'a Pattern) -> bool {
+    fn subsumes(&mut self, general: &'a Pattern, special: &'a Pattern) -> bool {
         let grammar = self.specification.whole_grammar();
         let is_plus = |sort: u32| grammar[meta_env_sdf::grammar::SymbolId::new(sort as usize)].is_plus_list();
         match (general.unspliced(), special) {
@@ -153,17 +161,17 @@ impl<'a> Cover<'a> {
             }
             (Pattern::Variable { id, .. }, _) => *self.bound.entry(*id).or_insert(special) == special,
             (Pattern::List { items: generals, .. }, Pattern::List { items: specials, .. }) => {
-                let covers_item = |(general, special): (&'a Item, &'a Item)| match (general, special) {
+                let subsumes_item = |(general, special): (&'a Item, &'a Item)| match (general, special) {
                     (
                         Item::Splice(Pattern::Variable { sort: one, .. }),
                         Item::Splice(Pattern::Variable { sort: other, .. }),
                     ) if is_plus(*one) && !is_plus(*other) => false,
                     _ => {
                         std::mem::discriminant(general) == std::mem::discriminant(special)
-                            && self.covers(general.pattern(), special.pattern())
+                            && self.subsumes(general.pattern(), special.pattern())
                     }
                 };
-                generals.len() == specials.len() && generals.iter().zip(specials).all(covers_item)
+                generals.len() == specials.len() && generals.iter().zip(specials).all(subsumes_item)
             }
             (
                 Pattern::Application { production: p, arguments: generals, .. },
@@ -173,7 +181,7 @@ impl<'a> Cover<'a> {
                     && generals
                         .iter()
                         .zip(specials)
-                        .all(|(general, special)| meta_env_sdf::deep(|| self.covers(general, special)))
+                        .all(|(general, special)| meta_env_sdf::deep(|| self.subsumes(general, special)))
             }
             (general, special) => general.variables().next().is_none() && general == special,
         }

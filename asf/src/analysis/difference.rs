@@ -5,8 +5,9 @@ use crate::printer::brief;
 use crate::runtime::Runtime;
 use crate::specification::Shape;
 
-/// `None` if they differ at the very top, where showing both says it all.
-pub(crate) fn first_difference<'a>(runtime: &'a Runtime, mut left: Term<'a>, mut right: Term<'a>) -> Option<String> {
+/// Descends into the first differing child for as long as the constructors agree, and describes that place. `None` if
+/// the terms differ at the very top, where showing both says enough.
+pub(super) fn first_difference<'a>(runtime: &'a Runtime, mut left: Term<'a>, mut right: Term<'a>) -> Option<String> {
     let (heap, algebra) = (&runtime.heap, &runtime.specification.algebra);
     let mut place = None;
     while heap.constructor(left) == heap.constructor(right) {

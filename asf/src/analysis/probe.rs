@@ -7,7 +7,8 @@ use crate::heap::View;
 use crate::runtime::{Fallible, Runtime};
 use crate::specification::RuleId;
 
-/// Runs `rule` alone on the term at `root`, as far as `goal`. Pushes what that gives and tells its root, unless the rule fails.
+/// Runs `rule` alone on the term at `root`, as far as `goal`. Pushes what that gives and tells its root, unless the
+/// rule fails.
 pub(super) fn probe(evaluator: &mut impl Evaluator, rule: RuleId, goal: Goal, root: usize) -> Fallible<Option<usize>> {
     let heap = evaluator.heap();
     let (base, term) = (heap.depth(), heap.root(root));
@@ -26,7 +27,8 @@ pub(super) fn probe(evaluator: &mut impl Evaluator, rule: RuleId, goal: Goal, ro
     Ok(None)
 }
 
-/// A program trusts the sorts of its arguments, and those of a traversal's equation may be others than the term's.
+/// Whether the arguments from `base` up have the sorts that the rule takes. Its program relies on that, and an equation
+/// of a traversal function may be for another sort than the term has.
 fn fits_left_side(runtime: &Runtime, rule: RuleId, base: usize) -> bool {
     let Runtime { specification, heap, .. } = runtime;
     let left = specification.rules[rule.index()].claim.left.unspliced();

@@ -1,4 +1,8 @@
-//! Why no equation applies to a term: each is run again on it, one condition more at a time.
+//! Explains why no equation applies to a term.
+//!
+//! A match program does not record why it failed, since that would slow every run. So each equation is run again on the
+//! stuck call, alone, with one condition more each time, until it fails. The equations that came furthest are shown
+//! first. If a condition failed because a call in it is stuck too, that call is explained next.
 
 use meta_env_sdf::deep;
 use meta_env_sdf::text::{Diagnostic, Place, Severity};
@@ -6,16 +10,18 @@ use rustc_hash::FxHashSet;
 
 use super::probe::probe;
 use crate::compiler::Goal;
-use crate::equation::{Item, Operator, Pattern, Purpose, fixed_text};
+use crate::equation::{Item, Operator, Pattern, Purpose, Relation, fixed_text};
 use crate::evaluation::Evaluator;
 use crate::heap::Term;
 use crate::printer::brief;
 use crate::runtime::Fallible;
 use crate::specification::{ConsId, Head, RuleId, Specification};
 
-/// Of one result, and of all with the conditions that they depend on.
-const MOST_TERMS: (usize, usize) = (3, 8);
-/// The other equations get one line each.
+/// The most stuck calls that are taken from one term.
+const MOST_CALLS_PER_TERM: usize = 3;
+/// The most that are explained in all, with those from failed conditions.
+const MOST_CALLS: usize = 8;
+/// The most equations that are shown with their text. The others get one line each.
 const MOST_SHOWN_IN_PLACE: usize = 8;
 
 /// Why an equation failed.
@@ -27,6 +33,7 @@ struct Failure {
     reason: String,
 }
 
+/// The progress of an equation whose left side matches. It is more than any depth of a pattern.
 const PAST_THE_LEFT_SIDE: usize = 1 << 20;
 
 /// A message for each of the first innermost stuck calls in the term at `root`, and in the conditions that failed there.
@@ -37,8 +44,11 @@ pub(crate) fn explain_stuck(evaluator: &mut impl Evaluator, root: usize) -> Fall
     if to_explain.is_empty() && specification.is_function(evaluator.heap().constructor(evaluator.heap().root(root))) {
         to_explain.push(root);
     }
-    let (mut messages, mut next) = (Vec::new(), 0);
-    while let Some(&call) = to_explain.get(next).filter(|_| next < MOST_TERMS.1) {
+    let mut messages = Vec::new();
+    let mut next = 0;
+    while next < MOST_CALLS
+        && let Some(&call) = to_explain.get(next)
+    {
         let head = Head::Constructor(evaluator.heap().constructor(evaluator.heap().root(call)));
         let (mut failures, mut values) = (Vec::new(), Vec::new());
         for &rule in specification.rules_of(head) {
@@ -48,7 +58,9 @@ pub(crate) fn explain_stuck(evaluator: &mut impl Evaluator, root: usize) -> Fall
         for inner in values.into_iter().flat_map(|value| stuck_calls(evaluator, value, &data)) {
             let is_same =
                 |&known: &usize| evaluator.heap().equal(evaluator.heap().root(known), evaluator.heap().root(inner));
-            to_explain.extend((!to_explain.iter().any(is_same)).then_some(inner));
+            if !to_explain.iter().any(is_same) {
+                to_explain.push(inner);
+            }
         }
         next += 1;
     }
@@ -68,10 +80,15 @@ fn matched_constructors(specification: &Specification) -> FxHashSet<ConsId> {
 /// Pushes the first few calls that have no other call inside, and gives their roots.
 fn stuck_calls(evaluator: &impl Evaluator, root: usize, data: &FxHashSet<ConsId>) -> Vec<usize> {
     let (heap, specification) = (evaluator.heap(), &evaluator.runtime().specification);
-    let (mut found, mut calls, mut seen): (Vec<Term>, usize, _) = (Vec::new(), 0, FxHashSet::default());
-    // A call comes up again after its arguments, with the number of calls that had been met before it.
+    let mut found: Vec<Term> = Vec::new();
+    let mut calls = 0;
+    let mut seen = FxHashSet::default();
+    // A call is visited again after its arguments, with the count of calls before it. If only the call itself has been
+    // counted since, it is innermost.
     let mut to_visit = vec![(heap.root(root), None)];
-    while let Some((term, calls_before)) = to_visit.pop().filter(|_| found.len() < MOST_TERMS.0) {
+    while found.len() < MOST_CALLS_PER_TERM
+        && let Some((term, calls_before)) = to_visit.pop()
+    {
         let cons = heap.constructor(term);
         let is_call = specification.algebra.production(cons).is_some()
             && specification.is_function(cons)
@@ -82,32 +99,30 @@ fn stuck_calls(evaluator: &impl Evaluator, root: usize, data: &FxHashSet<ConsId>
             }
             Some(_) => {}
             None if seen.insert(term.bits()) => {
-                to_visit.extend(is_call.then_some((term, Some(calls))));
-                calls += usize::from(is_call);
+                if is_call {
+                    to_visit.push((term, Some(calls)));
+                    calls += 1;
+                }
                 to_visit.extend(term.parts().into_iter().rev().map(|part| (part, None)));
             }
             None => calls += usize::from(is_call),
         }
     }
     let first = heap.depth();
-    found.into_iter().for_each(|term| heap.push(term));
+    for term in found {
+        heap.push(term);
+    }
     (first..heap.depth()).collect()
 }
 
-/// `values` gets the roots of the sides of a condition that failed.
+/// Why the rule does not apply to the term at `call`. `values` gets the roots of the sides of a condition that failed.
 fn failure(evaluator: &mut impl Evaluator, id: RuleId, call: usize, values: &mut Vec<usize>) -> Fallible<Failure> {
     let specification = evaluator.runtime().specification.clone();
     let rule = &specification.rules[id.index()];
     let fails = |progress, range, reason| Ok(Failure { progress, rule: id, place: rule.place_of(range), reason });
     if probe(evaluator, id, Goal::Conditions(0), call)?.is_none() {
-        let (left, term) = (rule.claim.left.unspliced(), evaluator.heap().root(call));
-        let in_argument = |(index, (pattern, argument))| {
-            let (depth, reason) = mismatch(evaluator, pattern, argument)?;
-            Some((depth + index, format!("in argument {}, {reason}", index + 1)))
-        };
-        let found = left.parts().zip(term.parts()).enumerate().find_map(in_argument);
-        let otherwise = "a variable that stands twice has two values, or a list or token cannot be divided so";
-        let (progress, reason) = found.unwrap_or((PAST_THE_LEFT_SIDE - 1, otherwise.to_owned()));
+        let (progress, reason) =
+            left_side_mismatch(evaluator, rule.claim.left.unspliced(), evaluator.heap().root(call));
         return fails(progress, &rule.written.left_range, reason);
     }
     for (index, (condition, range)) in rule.conditions.iter().zip(&rule.written.condition_ranges).enumerate() {
@@ -122,29 +137,51 @@ fn failure(evaluator: &mut impl Evaluator, id: RuleId, call: usize, values: &mut
         if probe(evaluator, id, Goal::Conditions(index + 1), call)?.is_some() {
             continue;
         }
-        let mut side = |is_left| -> Fallible<(Option<usize>, String)> {
-            let root = probe(evaluator, id, Goal::Side { condition: index, is_left }, call)?;
-            values.extend(root);
-            Ok((
-                root,
-                root.map_or_else(String::new, |root| brief(evaluator.runtime().terms(), evaluator.heap().root(root))),
-            ))
-        };
-        let (root, right) = side(false)?;
-        let reason = match condition.operator {
-            Operator::Equal => format!("the left side is {}, and the right side is {right}", side(true)?.1),
-            Operator::Unequal => format!("both sides are {right}"),
-            Operator::Mismatch => format!("the pattern matches {right}"),
-            Operator::Match => {
-                match root.and_then(|root| mismatch(evaluator, &condition.left, evaluator.heap().root(root))) {
-                    Some((1.., reason)) => format!("the pattern does not match {right}: {reason}"),
-                    _ => format!("the pattern does not match {right}"),
-                }
-            }
-        };
+        let reason = condition_failure(evaluator, id, index, condition, call, values)?;
         return fails(progress, range, reason);
     }
     fails(2 * PAST_THE_LEFT_SIDE, &rule.written.left_range, "this applies, but gives the same call".to_owned())
+}
+
+/// How far `left` matches `call`, and why no further.
+fn left_side_mismatch(evaluator: &impl Evaluator, left: &Pattern, call: Term) -> (usize, String) {
+    for (index, (pattern, argument)) in left.parts().zip(call.parts()).enumerate() {
+        if let Some((depth, reason)) = mismatch(evaluator, pattern, argument) {
+            return (depth + index, format!("in argument {}, {reason}", index + 1));
+        }
+    }
+    let reason = "a variable that stands twice has two values, or a list or token cannot be divided so";
+    (PAST_THE_LEFT_SIDE - 1, reason.to_owned())
+}
+
+/// Why `condition`, number `index` of the rule, fails for `call`. `values` gets the roots of its sides.
+fn condition_failure(
+    evaluator: &mut impl Evaluator,
+    rule: RuleId,
+    index: usize,
+    condition: &Relation,
+    call: usize,
+    values: &mut Vec<usize>,
+) -> Fallible<String> {
+    let mut side = |is_left| -> Fallible<(Option<usize>, String)> {
+        let Some(root) = probe(evaluator, rule, Goal::Side { condition: index, is_left }, call)? else {
+            return Ok((None, String::new()));
+        };
+        values.push(root);
+        Ok((Some(root), brief(evaluator.runtime().terms(), evaluator.heap().root(root))))
+    };
+    let (root, right) = side(false)?;
+    Ok(match condition.operator {
+        Operator::Equal => format!("the left side is {}, and the right side is {right}", side(true)?.1),
+        Operator::Unequal => format!("both sides are {right}"),
+        Operator::Mismatch => format!("the pattern matches {right}"),
+        Operator::Match => {
+            match root.and_then(|root| mismatch(evaluator, &condition.left, evaluator.heap().root(root))) {
+                Some((1.., reason)) => format!("the pattern does not match {right}: {reason}"),
+                _ => format!("the pattern does not match {right}"),
+            }
+        }
+    })
 }
 
 /// The first place at which the shape of `term` is not that of `pattern`, and how deep that lies.
@@ -201,12 +238,18 @@ fn message(evaluator: &impl Evaluator, call: Term, mut failures: Vec<Failure>) -
             Some(name) => Some(format!("the built-in {name} has no result for these arguments")),
             None => failures.is_empty().then(|| "the function has no equations".to_owned()),
         };
-        message =
-            production.place.clone().zip(reason).into_iter().fold(message, |message, (at, why)| message.at(at, why));
+        if let (Some(place), Some(reason)) = (&production.place, reason) {
+            message = message.at(place.clone(), reason);
+        }
     }
     failures.sort_by_key(|failure| std::cmp::Reverse(failure.progress));
-    failures.into_iter().enumerate().fold(message, |message, (index, Failure { rule, place, reason, .. })| {
+    for (index, Failure { rule, place, reason, .. }) in failures.into_iter().enumerate() {
         let text = format!("[{}]: {reason}", specification.rules[rule.index()].tag);
-        if index < MOST_SHOWN_IN_PLACE { message.at(place, text) } else { message.note(format!("{place}: {text}")) }
-    })
+        message = if index < MOST_SHOWN_IN_PLACE {
+            message.at(place, text)
+        } else {
+            message.note(format!("{place}: {text}"))
+        };
+    }
+    message
 }

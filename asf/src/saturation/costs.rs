@@ -1,4 +1,4 @@
-//! Which form of a class is the cheapest.
+//! Finds the cheapest term of each class, with egg's extractor.
 
 use egg::{CostFunction, Extractor, Id, Language};
 use meta_env_sdf::syntax::Attribute;
@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::{Graph, Node};
 use crate::specification::{Algebra, Shape};
 
-/// Compared in this order, so that of two forms with one weight the one nearer to the given term wins.
+/// Costs are compared field by field, so that of two terms with one weight, the one nearer to the given term wins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Hash)]
 pub(super) struct Cost {
     weight: u64,
+    /// The nodes that the given term did not have.
     new_nodes: u64,
     /// Keeps a cycle of weightless nodes from being the cheapest.
     nodes: u64,
@@ -22,12 +23,13 @@ impl Cost {
     }
 }
 
+/// For each class, its least cost and the top node of a term with that cost.
 pub(super) struct Cheapest(FxHashMap<Id, (Cost, Node)>);
 
 impl Cheapest {
     pub fn of(graph: &Graph, original: &[Node], algebra: &Algebra) -> Cheapest {
         let original = original.iter().map(|node| node.clone().map_children(|child| graph.find(child))).collect();
-        let extractor = Extractor::new(graph, Scales { algebra, original });
+        let extractor = Extractor::new(graph, CostModel { algebra, original });
         let best = |class: Id| (class, (extractor.find_best_cost(class), extractor.find_best_node(class).clone()));
         Cheapest(graph.classes().map(|class| best(class.id)).collect())
     }
@@ -41,12 +43,12 @@ impl Cheapest {
     }
 }
 
-struct Scales<'a> {
+struct CostModel<'a> {
     algebra: &'a Algebra,
     original: FxHashSet<Node>,
 }
 
-impl Scales<'_> {
+impl CostModel<'_> {
     /// A token weighs 1 and so does a production, unless it is an injection or says `cost(n)`.
     fn weight(&self, node: &Node) -> u64 {
         let grammar = &self.algebra.grammar;
@@ -61,15 +63,17 @@ impl Scales<'_> {
     }
 }
 
-impl CostFunction<Node> for Scales<'_> {
+impl CostFunction<Node> for CostModel<'_> {
     type Cost = Cost;
 
     fn cost<C: FnMut(Id) -> Cost>(&mut self, node: &Node, mut of_class: C) -> Cost {
-        let own = Cost { weight: self.weight(node), new_nodes: (!self.original.contains(node)).into(), nodes: 1 };
-        node.children.iter().map(|&child| of_class(child)).fold(own, |sum, child| Cost {
-            weight: sum.weight.saturating_add(child.weight),
-            new_nodes: sum.new_nodes.saturating_add(child.new_nodes),
-            nodes: sum.nodes.saturating_add(child.nodes),
-        })
+        let mut sum = Cost { weight: self.weight(node), new_nodes: (!self.original.contains(node)).into(), nodes: 1 };
+        for &child in &node.children {
+            let child = of_class(child);
+            sum.weight = sum.weight.saturating_add(child.weight);
+            sum.new_nodes = sum.new_nodes.saturating_add(child.new_nodes);
+            sum.nodes = sum.nodes.saturating_add(child.nodes);
+        }
+        sum
     }
 }

@@ -16,7 +16,7 @@ pub(super) type Graph = EGraph<Node, ()>;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Node {
     pub cons: ConsId,
-    /// Of a token.
+    /// The text of a token. A list with a stand-in has an empty one.
     pub text: Option<Arc<str>>,
     pub children: SmallVec<[Id; 3]>,
 }
@@ -50,7 +50,7 @@ struct Adder<'a> {
     graph: &'a mut Graph,
     algebra: &'a Algebra,
     heap: &'a Heap,
-    /// A subterm may be shared many times.
+    /// The classes of the cells that have been added, so that a shared subterm is walked once.
     added: FxHashMap<(u64, SymbolId), Id>,
 }
 
@@ -71,7 +71,7 @@ impl Adder<'_> {
             }
             (None, View::List) => {
                 let element = algebra.element_of(algebra.result(cons)).unwrap_or(sort);
-                // A list with a stand-in gets a text, so that no pattern matches it and takes the stand-in for an element.
+                // A list with a stand-in gets a text, so that no pattern matches it and mistakes that for an element.
                 let has_stand_in = term.elements().any(|part| !algebra.admits(element, self.heap.constructor(part)));
                 Node {
                     cons,

@@ -1,4 +1,7 @@
 //! Equalities as patterns over the e-graph.
+//!
+//! egg matches only fixed shapes. So each variable of a left side becomes a *hole*, and so does each list or token with
+//! variables in it, which the rule's match program takes apart later.
 
 use std::sync::Arc;
 
@@ -19,13 +22,12 @@ pub(crate) struct Law {
     pub(super) effect: Effect,
 }
 
+/// How a law makes the term that its match is equal to.
 pub(super) enum Effect {
+    /// Instantiates this pattern in the e-graph.
     Build(PatternAst<Node>),
     /// Runs the rule on what the holes matched. `parts` are their patterns.
-    Compute {
-        rule: RuleId,
-        parts: Vec<Pattern>,
-    },
+    Compute { rule: RuleId, parts: Vec<Pattern> },
 }
 
 /// The variable for the part with this number.
@@ -58,10 +60,11 @@ impl Law {
         Ok(laws.into())
     }
 
-    /// An equality also runs from right to left, if that needs no computing and guesses nothing.
+    /// The laws of one equality. It also runs from right to left if neither side needs computing, both have the same
+    /// variables, and the right side is more than a variable.
     fn of(specification: &Specification, id: RuleId) -> Vec<Law> {
         let rule = &specification.rules[id.index()];
-        let mut translator = Translator { specification, parts: Vec::new() };
+        let mut translator = PatternTranslator { specification, parts: Vec::new() };
         let left = translator.side(&rule.claim.left);
         let parts = translator.parts.clone();
         let right = translator.side(&rule.claim.right);
@@ -70,25 +73,28 @@ impl Law {
             specification.constructor(part).is_some_and(|cons| specification.is_function(cons))
                 && matches!(part, Pattern::Application { .. })
         });
-        let (pattern, sort) = (egg::Pattern::new(left.clone()), specification.sort_of(&rule.claim.left));
+        let pattern = egg::Pattern::new(left.clone());
+        let sort = specification.sort_of(&rule.claim.left);
         if calls || !rule.conditions.is_empty() || !translator.parts.iter().all(is_variable) {
             return vec![Law { pattern, sort, effect: Effect::Compute { rule: id, parts } }];
         }
         let reverse = egg::Pattern::new(right.clone());
         let is_reversible = !parts.is_empty() && reverse.vars().len() == parts.len() && !is_variable(&rule.claim.right);
         let mut laws = vec![Law { pattern, sort, effect: Effect::Build(right) }];
-        laws.extend(is_reversible.then_some(Law { pattern: reverse, sort, effect: Effect::Build(left) }));
+        if is_reversible {
+            laws.push(Law { pattern: reverse, sort, effect: Effect::Build(left) });
+        }
         laws
     }
 }
 
-struct Translator<'a> {
+struct PatternTranslator<'a> {
     specification: &'a Specification,
     /// Variables, and the lists and tokens that it takes a search to match.
     parts: Vec<Pattern>,
 }
 
-impl Translator<'_> {
+impl PatternTranslator<'_> {
     fn side(&mut self, pattern: &Pattern) -> PatternAst<Node> {
         let mut nodes = PatternAst::default();
         self.add(pattern, &mut nodes);
@@ -102,16 +108,22 @@ impl Translator<'_> {
             Pattern::List { items, .. } => (items.iter().all(|item| matches!(item, Item::Element(_))), None),
             Pattern::Token { pieces, .. } => (fixed_text(pieces).is_some(), fixed_text(pieces)),
         };
-        let node = match self.specification.constructor(pattern).filter(|_| is_fixed) {
-            Some(cons) => {
+        let node = match self.specification.constructor(pattern) {
+            Some(cons) if is_fixed => {
                 let children = pattern.parts().map(|part| deep(|| self.add(part, nodes))).collect();
                 ENodeOrVar::ENode(Node { cons, text: text.map(Into::into), children })
             }
-            None => ENodeOrVar::Var(hole(self.parts.iter().position(|part| part == pattern).unwrap_or_else(|| {
-                self.parts.push(pattern.clone());
-                self.parts.len() - 1
-            }))),
+            _ => ENodeOrVar::Var(self.hole_for(pattern)),
         };
         nodes.add(node)
+    }
+
+    /// Equal patterns share a hole.
+    fn hole_for(&mut self, pattern: &Pattern) -> Var {
+        if let Some(known) = self.parts.iter().position(|part| part == pattern) {
+            return hole(known);
+        }
+        self.parts.push(pattern.clone());
+        hole(self.parts.len() - 1)
     }
 }

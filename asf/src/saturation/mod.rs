@@ -1,7 +1,12 @@
-//! Equality saturation, on egg: applies the `equalities` to a term without losing any form, and takes the cheapest.
+//! Equality saturation: finds the cheapest term that the `equalities` make equal to a given one.
 //!
-//! An equality between constructors runs in the e-graph alone. One with conditions or functions is matched there, and
-//! then run as a match program on the cheapest form of each part that it matched.
+//! Rewriting has to commit to one result at each step, and so can miss a better term that lies behind a worse one. An
+//! e-graph keeps all equal terms at once. The equalities are applied to it in rounds, until nothing is new or the
+//! budget is spent, and then the cheapest term is extracted. The e-graph is egg's (Willsey and others, "egg: Fast and
+//! Extensible Equality Saturation", 2021).
+//!
+//! An equality between constructors runs in the e-graph alone. One with conditions or functions needs real terms. It is
+//! matched in the graph, and then run as a match program on the cheapest term of each class that it matched.
 
 mod costs;
 mod graph;
@@ -18,7 +23,7 @@ use crate::compiler::Routine;
 use crate::evaluation::Evaluator;
 use crate::heap::{Origin, Segment};
 use crate::runtime::{Fallible, Runtime};
-use crate::specification::Shape;
+use crate::specification::{Algebra, Shape};
 use costs::{Cheapest, Cost};
 use graph::Graph;
 use laws::{Effect, Law};
@@ -31,17 +36,25 @@ struct Saturation {
     /// The nodes of the term that was given.
     original: Vec<Node>,
     most_nodes: usize,
-    /// The computed laws that have run, with the classes that they matched and the costs of those at the time.
+    /// The computed laws that have run, with the classes that they matched and the costs of those at the time. A law
+    /// runs again on the same classes only if one of them has become cheaper.
     tried: FxHashSet<(usize, Vec<(Id, Cost)>)>,
 }
 
-/// The cheapest form of each class at one moment, and the roots of those that have been made terms.
-struct Forms {
+/// A place where the law with this index applies.
+struct Match {
+    law: usize,
+    class: Id,
+    bindings: Subst,
+}
+
+/// The cheapest term of each class at one moment, and the roots of those that have been built on the heap.
+struct Extraction {
     cheapest: Cheapest,
     roots: FxHashMap<Id, usize>,
 }
 
-/// Replaces the roots from `base` up by the cheapest form of the term at `base`, a `sort`.
+/// Replaces the roots from `base` up by the cheapest equal of the term at `base`, a `sort`.
 pub(crate) fn saturate(
     evaluator: &mut impl Evaluator,
     laws: &[Law],
@@ -56,49 +69,56 @@ pub(crate) fn saturate(
     let original = graph.nodes().to_vec();
     let most_nodes = original.len().saturating_add(budget.saturating_mul(NODES_PER_UNIT));
     let mut saturation = Saturation { graph, original, most_nodes, tried: FxHashSet::default() };
-    let given = saturation.forms(evaluator.runtime()).cheapest.cost(root);
+    let given = saturation.extract(evaluator.runtime()).cheapest.cost(root);
     for _ in 0..budget {
         if !saturation.round(evaluator, laws)? {
             break;
         }
     }
-    let (mut forms, root) = (saturation.forms(evaluator.runtime()), saturation.graph.find(root));
-    let result = if forms.cheapest.cost(root).is_below(given) { forms.term(evaluator, root)? } else { base };
+    let mut extraction = saturation.extract(evaluator.runtime());
+    let root = saturation.graph.find(root);
+    let result = if extraction.cheapest.cost(root).is_below(given) { extraction.term(evaluator, root)? } else { base };
     evaluator.heap().leave(base, evaluator.heap().root(result));
     Ok(())
 }
 
 impl Saturation {
-    fn forms(&self, runtime: &Runtime) -> Forms {
+    fn extract(&self, runtime: &Runtime) -> Extraction {
         let cheapest = Cheapest::of(&self.graph, &self.original, &runtime.specification.algebra);
-        Forms { cheapest, roots: FxHashMap::default() }
+        Extraction { cheapest, roots: FxHashMap::default() }
+    }
+
+    fn search(&self, laws: &[Law], algebra: &Algebra) -> Vec<Match> {
+        let mut matches = Vec::new();
+        for (index, law) in laws.iter().enumerate() {
+            for found in law.pattern.search_with_limit(&self.graph, self.most_nodes) {
+                let class = found.eclass;
+                if algebra.result(self.graph[class].nodes[0].cons) == law.sort {
+                    matches.extend(found.substs.into_iter().map(|bindings| Match { law: index, class, bindings }));
+                }
+            }
+        }
+        matches
     }
 
     /// Applies every law once, and tells whether another round can bring more.
     fn round(&mut self, evaluator: &mut impl Evaluator, laws: &[Law]) -> Fallible<bool> {
         evaluator.runtime().meter.check_time()?;
         evaluator.heap().afford(self.graph.total_size().saturating_mul(4 * size_of::<Node>()))?;
-        let mut matches: Vec<(usize, Id, Subst)> = Vec::new();
-        for (index, law) in laws.iter().enumerate() {
-            let mut found = law.pattern.search_with_limit(&self.graph, self.most_nodes);
-            found.retain(|at| {
-                evaluator.runtime().specification.algebra.result(self.graph[at.eclass].nodes[0].cons) == law.sort
-            });
-            matches
-                .extend(found.into_iter().flat_map(|at| at.substs.into_iter().map(move |one| (index, at.eclass, one))));
-        }
-        let is_computed = |&(index, ..): &(usize, Id, Subst)| matches!(laws[index].effect, Effect::Compute { .. });
-        let mut forms = matches.iter().any(is_computed).then(|| self.forms(evaluator.runtime()));
-        let (depth, mut has_changed) = (evaluator.heap().depth(), false);
-        for (index, class, bindings) in matches {
+        let matches = self.search(laws, &evaluator.runtime().specification.algebra);
+        let is_computed = |found: &Match| matches!(laws[found.law].effect, Effect::Compute { .. });
+        let mut extraction = matches.iter().any(is_computed).then(|| self.extract(evaluator.runtime()));
+        let depth = evaluator.heap().depth();
+        let mut has_changed = false;
+        for Match { law: index, class, bindings } in matches {
             if self.graph.nodes().len() > self.most_nodes {
                 has_changed = false;
                 break;
             }
-            let equal = match (&laws[index].effect, &mut forms) {
+            let equal = match (&laws[index].effect, &mut extraction) {
                 (Effect::Build(other), _) => Some(self.graph.add_instantiation(other, &bindings)),
-                (Effect::Compute { .. }, Some(forms)) => {
-                    self.compute(evaluator, forms, (index, &laws[index]), &bindings)?
+                (Effect::Compute { .. }, Some(extraction)) => {
+                    self.compute(evaluator, extraction, (index, &laws[index]), &bindings)?
                 }
                 (Effect::Compute { .. }, None) => None,
             };
@@ -113,29 +133,32 @@ impl Saturation {
     fn compute(
         &mut self,
         evaluator: &mut impl Evaluator,
-        forms: &mut Forms,
+        extraction: &mut Extraction,
         (index, law): (usize, &Law),
         bindings: &Subst,
     ) -> Fallible<Option<Id>> {
         let Effect::Compute { rule, parts } = &law.effect else { return Ok(None) };
         let classes = (0..parts.len()).map(|part| bindings[laws::hole(part)]);
-        if !self.tried.insert((index, classes.clone().map(|class| (class, forms.cheapest.cost(class))).collect())) {
+        let costs = classes.clone().map(|class| (class, extraction.cheapest.cost(class))).collect();
+        if !self.tried.insert((index, costs)) {
             return Ok(None);
         }
-        let roots: Vec<usize> = classes.map(|class| forms.term(evaluator, class)).collect::<Fallible<_>>()?;
+        let roots: Vec<usize> = classes.map(|class| extraction.term(evaluator, class)).collect::<Fallible<_>>()?;
         let base = evaluator.heap().depth();
-        roots.into_iter().for_each(|root| evaluator.heap().push(evaluator.heap().root(root)));
-        let function = evaluator.routine(Routine::Equality { rule: *rule, parts: parts.clone() });
-        evaluator.call(function, base)?;
+        for root in roots {
+            evaluator.heap().push(evaluator.heap().root(root));
+        }
+        let routine = evaluator.routine(Routine::Equality { rule: *rule, parts: parts.clone() });
+        evaluator.call(routine, base)?;
         let (heap, algebra) = (evaluator.heap(), &evaluator.runtime().specification.algebra);
-        let result = Some(heap.root(base)).filter(|term| !term.is_absent());
-        let class = result.map(|term| graph::add(&mut self.graph, algebra, heap, term, law.sort));
+        let result = heap.root(base);
+        let class = (!result.is_absent()).then(|| graph::add(&mut self.graph, algebra, heap, result, law.sort));
         heap.truncate(base);
         Ok(class)
     }
 }
 
-impl Forms {
+impl Extraction {
     /// The root at which the normal form of the class's cheapest term lies.
     fn term(&mut self, evaluator: &mut impl Evaluator, class: Id) -> Fallible<usize> {
         if let Some(&root) = self.roots.get(&class) {
@@ -150,18 +173,18 @@ impl Forms {
         match algebra.shape(cons) {
             Shape::Node(production) if algebra.passes_through(production) => heap.push(heap.root(roots[0])),
             Shape::Node(_) => {
-                parts.for_each(|part| heap.push(part));
+                for part in parts {
+                    heap.push(part);
+                }
                 evaluator.construct(cons, Origin::NONE, base)?;
             }
-            shape => {
-                heap.push(match shape {
-                    Shape::List(_) => {
-                        let parts: Vec<Segment> =
-                            parts.map(|part| evaluator.runtime().as_segment(cons, part)).collect();
-                        heap.concat(cons, Origin::NONE, &parts)?
-                    }
-                    _ => heap.token(cons, Origin::NONE, text.as_deref().unwrap_or_default())?,
-                });
+            Shape::List(_) => {
+                let segments: Vec<Segment> = parts.map(|part| evaluator.runtime().as_segment(cons, part)).collect();
+                heap.push(heap.concat(cons, Origin::NONE, &segments)?);
+                evaluator.normalize_top(cons)?;
+            }
+            Shape::Token(_) => {
+                heap.push(heap.token(cons, Origin::NONE, text.as_deref().unwrap_or_default())?);
                 evaluator.normalize_top(cons)?;
             }
         }
