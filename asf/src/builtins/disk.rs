@@ -1,4 +1,9 @@
 //! The files that one run has read and opened, so that what it writes loses nothing.
+//!
+//! Three things could lose data. Someone else may change a file between its reading and its writing, so the version
+//! that was read is noted and checked. A write may fail half way, so a port on an existing file writes to a scratch
+//! file until it is closed. And the run may read a file that it still has open for writing, so open ports are stored
+//! first.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -12,7 +17,7 @@ use crate::storage::{Expected, FileId, FileWriter, Version, WriteError};
 
 /// What a run knows of a file that it has read.
 #[derive(Clone, Copy, Default)]
-struct Known {
+struct KnownFile {
     /// `None` once the run itself may have changed the file in a way that it did not see.
     version: Option<Version>,
     encoding: Encoding,
@@ -30,28 +35,33 @@ struct OutputFile {
 
 #[derive(Default)]
 pub(super) struct Disk {
-    known: FxHashMap<FileId, Known>,
+    known: FxHashMap<FileId, KnownFile>,
     /// By the number of their port.
     outputs: FxHashMap<usize, OutputFile>,
 }
 
 impl Disk {
     pub fn read(&mut self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        self.settle(Some(path));
+        self.store_open_ports(Some(path));
         let source = Source::read(path, None)?;
-        let known = Known { version: Some(Version::of_source(&source)), encoding: source.encoding() };
-        self.known.extend(FileId::of(path).map(|id| (id, known)));
+        let known = KnownFile { version: Some(Version::of_source(&source)), encoding: source.encoding() };
+        if let Some(id) = FileId::of(path) {
+            self.known.insert(id, known);
+        }
         Ok(source)
     }
 
     pub fn open_input(&mut self, path: &Path) -> io::Result<File> {
-        self.settle(Some(path));
+        self.store_open_ports(Some(path));
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        if let Some(id) = FileId::of(path).filter(|_| metadata.is_file() && metadata.len() <= Source::MAX_BYTES) {
+        if metadata.is_file()
+            && metadata.len() <= Source::MAX_BYTES
+            && let Some(id) = FileId::of(path)
+        {
             self.known.entry(id).or_default().version = Version::of_file(path).ok();
         }
         Ok(file)
@@ -59,19 +69,20 @@ impl Disk {
 
     /// A file that has been read goes back in its own encoding, and only if nobody else has changed it since.
     pub fn write(&mut self, path: &Path, text: String) -> Result<(), Diagnostic> {
-        self.settle(Some(path));
+        self.store_open_ports(Some(path));
         let bytes = self.known(path).encoding.encode(text)?;
         Ok(self.change(path, Some(Version::of(&bytes)), |writer| writer.write(&bytes))?)
     }
 
     pub fn delete(&mut self, path: &Path) -> Result<(), WriteError> {
-        self.settle(Some(path));
+        self.store_open_ports(Some(path));
         self.change(path, None, |writer| writer.delete())
     }
 
-    /// What is written for an existing file is staged until the port is closed, so that a full disk leaves the old contents.
+    /// What is written for an existing file is staged until the port is closed, so that a full disk leaves the old
+    /// contents.
     pub fn open_output(&mut self, port: usize, path: PathBuf, appends: bool) -> Result<(), String> {
-        self.settle(Some(&path));
+        self.store_open_ports(Some(&path));
         let writer = FileWriter::new(&path, Expected::Anything);
         let is_staged = !appends && writer.would_replace().map_err(|error| error.to_string())?;
         let file = if is_staged {
@@ -114,15 +125,15 @@ impl Disk {
     }
 
     /// Comes before another program runs, which may read or change any file.
-    pub fn hand_over(&mut self) {
-        self.settle(None);
+    pub fn before_command(&mut self) {
+        self.store_open_ports(None);
         for known in self.known.values_mut() {
             known.version = None;
         }
     }
 
     /// Stores what open ports hold for `path`, or for every file, because the run is about to look there.
-    fn settle(&mut self, path: Option<&Path>) {
+    fn store_open_ports(&mut self, path: Option<&Path>) {
         if self.outputs.is_empty() {
             return;
         }
@@ -137,7 +148,9 @@ impl Disk {
 
     fn store(&mut self, output: &mut OutputFile) -> Result<(), String> {
         let OutputFile { path, stream, is_staged, failure } = output;
-        failure.clone().map_or(Ok(()), Err)?;
+        if let Some(failure) = failure {
+            return Err(failure.clone());
+        }
         stream.flush().map_err(|error| unwritable(path, &error))?;
         if !*is_staged {
             self.forget_version(path);
@@ -155,13 +168,16 @@ impl Disk {
     ) -> Result<(), WriteError> {
         let (old, known) = (FileId::of(path), self.known(path));
         change(FileWriter::new(path, known.version.map_or(Expected::Anything, Expected::Version)))?;
-        if old.is_some_and(|old| self.known.remove(&old).is_some()) {
-            self.known.extend(FileId::of(path).map(|new| (new, Known { version, ..known })));
+        if let Some(old) = old
+            && self.known.remove(&old).is_some()
+            && let Some(new) = FileId::of(path)
+        {
+            self.known.insert(new, KnownFile { version, ..known });
         }
         Ok(())
     }
 
-    fn known(&self, path: &Path) -> Known {
+    fn known(&self, path: &Path) -> KnownFile {
         FileId::of(path).and_then(|id| self.known.get(&id).copied()).unwrap_or_default()
     }
 

@@ -1,4 +1,7 @@
 //! Files and commands.
+//!
+//! A call is first read into a [`FileRequest`], which checks that the settings allow it, and then carried out. A
+//! failure of the system is a term that the equations can match. A call that is not allowed ends the run.
 
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -66,7 +69,7 @@ impl FileRequest {
             Err(error) => Description::failure("read-error", &[error]),
         };
         if let FileRequest::Execute(_) | FileRequest::ReadFromCommand(_) = self {
-            disk.hand_over();
+            disk.before_command();
         }
         match self {
             FileRequest::Read(path) => read(disk.read(&path)),

@@ -21,16 +21,21 @@ pub(super) fn apply(runtime: &Runtime, builtin: Builtin, arguments: &[Term]) -> 
         IntegerAdd => left + right,
         IntegerSubtract => left - right,
         IntegerCutOff => (left - right).max(BigInt::ZERO),
-        IntegerMultiply => afford(left.bits() + right.bits()).map(|()| left * right)?,
+        IntegerMultiply => {
+            afford(left.bits() + right.bits())?;
+            left * right
+        }
         IntegerDivide | IntegerModulo if right.is_zero() => return Ok(None),
         IntegerDivide => left / right,
         IntegerModulo => left % right,
         IntegerGcd => left.gcd(&right),
         IntegerPower if right.is_negative() => return Ok(None),
+        // The powers of 0, 1 and -1 only depend on whether the exponent is zero, odd or even, however large it is.
         IntegerPower if left.bits() <= 1 => left.pow(if right.is_zero() { 0 } else { 2 - u32::from(right.is_odd()) }),
         IntegerPower => {
             let exponent = right.to_u32().ok_or(OutOfMemory)?;
-            afford(left.bits().saturating_mul(exponent.into())).map(|()| left.pow(exponent))?
+            afford(left.bits().saturating_mul(exponent.into()))?;
+            left.pow(exponent)
         }
         IntegerLess => return Ok(Some(Description::truth(left < right))),
         IntegerLessEqual => return Ok(Some(Description::truth(left <= right))),

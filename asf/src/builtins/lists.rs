@@ -15,8 +15,9 @@ pub(super) fn apply(runtime: &Runtime, builtin: Builtin, arguments: &[Term]) -> 
     }
     let position = |&term: &Term| index(runtime, term);
     Ok(match (builtin, positions) {
-        (Builtin::ListLength, []) => Some(Description::rooted(heap, Term::of_small(list.length() as i64)))
-            .filter(|_| runtime.specification.algebra.natural.is_some()),
+        (Builtin::ListLength, []) if runtime.specification.algebra.natural.is_some() => {
+            Some(Description::rooted(heap, Term::of_small(list.length() as i64)))
+        }
         (Builtin::ListElement, [at]) => position(at)
             .filter(|at| (1..=list.length()).contains(at))
             .map(|at| Description::rooted(heap, heap.element(list, at - 1))),

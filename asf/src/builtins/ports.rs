@@ -1,7 +1,6 @@
 //! Streams that are read and written piece by piece. A port is `port(number)`.
 
 use std::collections::VecDeque;
-
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 
 use meta_env_sdf::text::{Diagnostic, Encoding};
@@ -19,9 +18,9 @@ const STANDARD_INPUT: usize = 0;
 const STANDARD_OUTPUT: usize = 1;
 const STANDARD_ERROR: usize = 2;
 
+/// An open port, other than an output file, which [`Disk`] keeps.
 enum Port {
     Reading(Input),
-
     Buffer(String),
 }
 
@@ -43,6 +42,7 @@ pub(super) struct Ports {
     lost_output: Option<String>,
 }
 
+/// A call of a port function, with its arguments read.
 pub(super) enum PortRequest {
     OpenInput(String),
     OpenOutput { name: String, appends: bool },
@@ -171,7 +171,6 @@ impl Ports {
                 }
             }
             (STANDARD_ERROR, _) => io::stderr().write_all(text.as_bytes()),
-
             (_, Some(Port::Buffer(buffer))) => {
                 buffer.push_str(&text);
                 Ok(())
@@ -199,7 +198,9 @@ impl Ports {
                 Description::string(input.pending.drain(..).collect::<String>().trim_end_matches('\n'))
             }
             _ => {
-                input.pending.drain(..usize::from(unit == Builtin::PortReadChar));
+                if unit == Builtin::PortReadChar {
+                    input.pending.pop_front();
+                }
                 Description::string(&first.to_string())
             }
         }

@@ -1,4 +1,8 @@
 //! Builds a built-in's result in whatever sorts the library has declared for it.
+//!
+//! A built-in cannot name a constructor, since modules can be renamed and replaced. So it gives a [`Description`], such
+//! as "the integer -3" or "`true`", and the builder looks for a term of the declared result sort that fits. If there is
+//! none, the call stays as it is.
 
 use meta_env_sdf::grammar::SymbolId;
 use meta_env_sdf::parser::TokenParsers;
@@ -15,12 +19,13 @@ const MAX_INJECTIONS: usize = 4;
 
 /// What a short token takes, with its injections and its slot in a list.
 const BYTES_PER_ELEMENT: usize = 24 + 16 * MAX_INJECTIONS;
-/// A sort that has this string is taken to have all, which saves parsing each.
+/// A string with every kind of awkward character. A sort that has it as a token is taken to have every string, which
+/// saves parsing each.
 const AWKWARD: &str = "a \"\\\n\t\0é";
 /// The name under which the constructor of a sort's strings is remembered.
 const QUOTED: &str = "\"";
 
-/// A description of a result.
+/// A result, apart from the sorts and constructors that will hold it.
 pub(crate) enum Description {
     /// The term at this index of the roots.
     Root(usize),
@@ -113,7 +118,10 @@ impl<'a> ResultBuilder<'a> {
         if let Some(term) = self.make_directly(description, sort)? {
             return Ok(Some(term));
         }
-        for &id in algebra.below(sort).iter().flat_map(|&low| algebra.productions(low)).filter(|_| depth > 0) {
+        if depth == 0 {
+            return Ok(None);
+        }
+        for &id in algebra.below(sort).iter().flat_map(|&low| algebra.productions(low)) {
             let cons = algebra.of_production(id);
             let holds_list = |inner| matches!(description, Description::List(_)) && algebra.element_of(inner).is_some();
             if let &[inner] = algebra.arguments(cons)
@@ -140,15 +148,12 @@ impl<'a> ResultBuilder<'a> {
                 None => self.make_directly(&Description::Token(value.to_string()), sort),
             },
             Description::Token(text) => {
-                let derives =
-                    |low: &SymbolId| algebra.has_tokens(*low) && self.tokens.derives(algebra.lexical(*low), text);
-                algebra
-                    .below(sort)
-                    .iter()
-                    .copied()
-                    .find(derives)
-                    .map(|low| heap.token(algebra.of_token(low), Origin::NONE, text))
-                    .transpose()
+                for &low in algebra.below(sort) {
+                    if algebra.has_tokens(low) && self.tokens.derives(algebra.lexical(low), text) {
+                        return heap.token(algebra.of_token(low), Origin::NONE, text).map(Some);
+                    }
+                }
+                Ok(None)
             }
             Description::Quoted(text) => match self.names.get(&(sort, QUOTED, 0)) {
                 Some(&Some(cons)) => heap.token(cons, Origin::NONE, text).map(Some),
@@ -160,24 +165,18 @@ impl<'a> ResultBuilder<'a> {
             },
             Description::TokenOf(cons, text) => fits(*cons).then(|| heap.token(*cons, Origin::NONE, text)).transpose(),
             Description::Named(name, arguments) => self.named(sort, name, arguments),
-            Description::List(elements) => {
-                let Some((list, element)) =
-                    algebra.below(sort).iter().find_map(|&low| Some((low, algebra.element_of(low)?)))
-                else {
-                    return Ok(None);
-                };
-                heap.afford(elements.len().saturating_mul(BYTES_PER_ELEMENT))?;
-                let Some(elements) = self.make_all(elements.iter().zip(std::iter::repeat(element)))? else {
-                    return Ok(None);
-                };
-                heap.concat(
-                    algebra.of_sort(list),
-                    Origin::NONE,
-                    &elements.into_iter().map(Segment::Element).collect::<Vec<_>>(),
-                )
-                .map(Some)
-            }
+            Description::List(elements) => self.list(sort, elements),
         }
+    }
+
+    fn list(&mut self, sort: SymbolId, elements: &[Description]) -> Attempt<'a> {
+        let algebra = self.algebra;
+        let as_list = |&low: &SymbolId| Some((low, algebra.element_of(low)?));
+        let Some((list, element)) = algebra.below(sort).iter().find_map(as_list) else { return Ok(None) };
+        self.heap.afford(elements.len().saturating_mul(BYTES_PER_ELEMENT))?;
+        let Some(elements) = self.make_all(elements.iter().zip(std::iter::repeat(element)))? else { return Ok(None) };
+        let segments: Vec<Segment> = elements.into_iter().map(Segment::Element).collect();
+        self.heap.concat(algebra.of_sort(list), Origin::NONE, &segments).map(Some)
     }
 
     fn make_all<'m>(

@@ -2,7 +2,7 @@
 
 use meta_env_sdf::reader::unquote;
 
-use super::integers::index;
+use super::integers::{index, integer};
 use super::results::Description;
 use crate::heap::{Term, View};
 use crate::runtime::{Fallible, Runtime};
@@ -28,36 +28,45 @@ pub(super) fn string(runtime: &Runtime, term: Term) -> Option<String> {
     quoted(runtime, term).map(unquote)
 }
 
+/// The functions whose result can be far larger than their arguments ask the heap first.
 pub(super) fn apply(runtime: &Runtime, builtin: Builtin, arguments: &[Term]) -> Fallible<Option<Description>> {
-    if let (Builtin::StringSubstitute, &[pattern, replacement, text]) = (builtin, arguments)
-        && let [Some(pattern), Some(replacement), Some(text)] =
-            [pattern, replacement, text].map(|term| string(runtime, term))
-    {
-        if pattern.is_empty() {
-            return Ok(Some(Description::string(&text)));
-        }
-        runtime.heap.afford(text.matches(&pattern).count().saturating_mul(replacement.len()))?;
-        return Ok(Some(Description::string(&text.replace(&pattern, &replacement))));
+    match (builtin, arguments) {
+        (Builtin::StringSubstitute, &[pattern, replacement, text]) => substitute(runtime, pattern, replacement, text),
+        (Builtin::StringRepeat, &[text, times]) => repeat(runtime, text, times),
+        (Builtin::StringJoin, &[list]) => join(runtime, list),
+        _ => Ok(compute(runtime, builtin, arguments)),
     }
-    if let (Builtin::StringRepeat, &[text, times]) = (builtin, arguments)
-        && let (Some(token), Some(times)) =
-            (quoted(runtime, text), super::integers::integer(runtime, times).and_then(|times| times.to_biguint()))
-    {
-        let times = usize::try_from(times).unwrap_or(usize::MAX);
-        runtime.heap.afford(inside(token).len().saturating_mul(times))?;
-        return Ok(Some(like(runtime, text, &inside(token).repeat(times))));
+}
+
+fn substitute(runtime: &Runtime, pattern: Term, replacement: Term, text: Term) -> Fallible<Option<Description>> {
+    let [Some(pattern), Some(replacement), Some(text)] = [pattern, replacement, text].map(|term| string(runtime, term))
+    else {
+        return Ok(None);
+    };
+    if pattern.is_empty() {
+        return Ok(Some(Description::string(&text)));
     }
-    if let (Builtin::StringJoin, &[list]) = (builtin, arguments)
-        && let View::List = list.view()
-        && let Some(parts) =
-            list.elements().map(|part| quoted(runtime, part).map(inside)).collect::<Option<Vec<&str>>>()
-    {
-        runtime.heap.afford(parts.iter().map(|part| part.len()).sum())?;
-        return Ok(Some(
-            list.elements().next().map_or(Description::string(""), |first| like(runtime, first, &parts.concat())),
-        ));
-    }
-    Ok(compute(runtime, builtin, arguments))
+    runtime.heap.afford(text.matches(&pattern).count().saturating_mul(replacement.len()))?;
+    Ok(Some(Description::string(&text.replace(&pattern, &replacement))))
+}
+
+fn repeat(runtime: &Runtime, text: Term, times: Term) -> Fallible<Option<Description>> {
+    let Some(token) = quoted(runtime, text) else { return Ok(None) };
+    let Some(times) = integer(runtime, times).and_then(|times| times.to_biguint()) else { return Ok(None) };
+    let times = usize::try_from(times).unwrap_or(usize::MAX);
+    runtime.heap.afford(inside(token).len().saturating_mul(times))?;
+    Ok(Some(like(runtime, text, &inside(token).repeat(times))))
+}
+
+fn join(runtime: &Runtime, list: Term) -> Fallible<Option<Description>> {
+    let View::List = list.view() else { return Ok(None) };
+    let parts: Option<Vec<&str>> = list.elements().map(|part| quoted(runtime, part).map(inside)).collect();
+    let Some(parts) = parts else { return Ok(None) };
+    runtime.heap.afford(parts.iter().map(|part| part.len()).sum())?;
+    Ok(Some(match list.elements().next() {
+        Some(first) => like(runtime, first, &parts.concat()),
+        None => Description::string(""),
+    }))
 }
 
 fn compute(runtime: &Runtime, builtin: Builtin, arguments: &[Term]) -> Option<Description> {

@@ -59,15 +59,12 @@ pub(super) fn inspect(
         }
         (Builtin::Unparse, &[term]) => Some(Description::Token(printer::text(runtime.terms(), term, Style::Term)?)),
         (Builtin::GetAnnotation, &[term, key]) => {
-            match sources
-                .annotation(term.origin())
-                .pairs
-                .iter()
-                .find(|&&(known, _)| heap.equal(heap.pinned(known), key))
-            {
+            let annotation = sources.annotation(term.origin());
+            match annotation.pairs.iter().find(|&&(known, _)| heap.equal(heap.pinned(known), key)) {
                 Some(&(_, value)) => Some(Description::rooted(heap, heap.pinned(value))),
-                // The original's parser keeps positions as an annotation of this name.
-                None => location(term).filter(|_| printer::brief(runtime.terms(), key).trim_matches('"') == "pos-info"),
+                // The parser of the original Meta-Environment keeps positions as an annotation of this name.
+                None if printer::brief(runtime.terms(), key).trim_matches('"') == "pos-info" => location(term),
+                None => None,
             }
         }
         _ => None,
@@ -88,7 +85,9 @@ pub(super) fn annotate(runtime: &mut Runtime, base: usize) -> Result<Option<Desc
     let mut annotation = sources.annotation(term.origin());
     annotation.pairs.retain(|&(known, _)| !heap.equal(heap.pinned(known), key));
     annotation.pairs.push((heap.pin(key), heap.pin(value)));
-    // A part of this list, or this node over other children, has the same origin and is not what the source says.
+    // A sublist, or this node over other children, will inherit the annotation. So its origin must not claim that the
+    // source's text is still right.
     annotation.origin = annotation.origin.rebuilt();
-    Ok(Some(Description::rooted(heap, heap.with_origin(term, sources.annotate(annotation).ok_or(OutOfMemory)?)?)))
+    let origin = sources.annotate(annotation).ok_or(OutOfMemory)?;
+    Ok(Some(Description::rooted(heap, heap.with_origin(term, origin)?)))
 }

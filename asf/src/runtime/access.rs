@@ -10,10 +10,16 @@ use crate::storage::{confine, confine_writing};
 /// The files that equations may use.
 #[derive(Clone, Debug, Default)]
 pub enum Files {
+    /// All that the process may use.
     #[default]
     Anywhere,
     /// Those in this folder, from which relative paths then start. Hidden ones are never written.
-    Within { folder: PathBuf, may_write: bool },
+    Within {
+        /// The folder, with all below it.
+        folder: PathBuf,
+        /// Whether files may also be written and deleted.
+        may_write: bool,
+    },
 }
 
 impl Files {
@@ -39,15 +45,18 @@ impl Files {
 /// Stands in for standard input, output and error. Its clones share what has been written.
 #[derive(Clone, Debug, Default)]
 pub struct Console {
+    /// All that equations can read from standard input.
     pub input: Arc<str>,
     output: Arc<Mutex<String>>,
 }
 
 impl Console {
+    /// A console with `input` to be read, and no output yet.
     pub fn with_input(input: &str) -> Console {
         Console { input: input.into(), ..Console::default() }
     }
 
+    /// What has been written to standard output and standard error since this was last called.
     pub fn take_output(&self) -> String {
         std::mem::take(&mut self.output.lock().unwrap_or_else(PoisonError::into_inner))
     }

@@ -30,8 +30,11 @@ pub(super) fn read(result: Value) -> Result<Vec<Diagnostic>, Diagnostic> {
         } else {
             parts[1].parts().into_iter().flat_map(Value::parts).collect()
         };
-        let message = Diagnostic::new(severity, text(parts[0]));
-        messages.push(subjects.into_iter().fold(message, |message, subject| with_subject(message, subject)));
+        let mut message = Diagnostic::new(severity, text(parts[0]));
+        for subject in subjects {
+            message = with_subject(message, subject);
+        }
+        messages.push(message);
     }
     Ok(messages)
 }
@@ -41,17 +44,23 @@ fn not_a_message(value: Value) -> Diagnostic {
         .note("see basic/Errors for their form")
 }
 
+/// What a string says. Any other term is printed.
 fn text(value: Value) -> String {
-    value.token().filter(|token| token.starts_with('"')).map_or_else(|| value.to_string(), |token| unquote(&token))
+    match value.token() {
+        Some(token) if token.starts_with('"') => unquote(&token),
+        _ => value.to_string(),
+    }
 }
 
+/// Adds a `subject(…)` or a `localized(…)` to `message`: as a label if its place is known, and else as a note.
 fn with_subject(message: Diagnostic, subject: Value) -> Diagnostic {
     match subject.parts()[..] {
         [description, location] => match place(location) {
             Some(place) => message.at(place, text(description)),
             // A term that an equation built has no location, so asking for one is stuck.
             None if !matches!(location.name(), Some("file" | "area" | "area-in-file")) => {
-                Some(text(description)).filter(|text| !text.is_empty()).into_iter().fold(message, Diagnostic::note)
+                let note = text(description);
+                if note.is_empty() { message } else { message.note(note) }
             }
             None => message.note(format!("{}: {location}", text(description))),
         },

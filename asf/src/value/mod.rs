@@ -27,6 +27,7 @@ impl<'a> Value<'a> {
         self.term.parts().into_iter().map(|term| Value { term, ..self }).collect()
     }
 
+    /// Whether it is a list, whose [`parts`](Value::parts) are its elements.
     pub fn is_list(self) -> bool {
         matches!(self.term.view(), View::List)
     }
