@@ -15,14 +15,15 @@ pub(super) fn apply(runtime: &Runtime, builtin: Builtin, arguments: &[Term]) -> 
     }
     let position = |&term: &Term| index(runtime, term);
     Ok(match (builtin, positions) {
-        (Builtin::ListLength, []) => Some(Description::rooted(heap, Term::of_small(list.length() as i64)))
-            .filter(|_| runtime.specification.algebra.natural.is_some()),
+        (Builtin::ListLength, []) if runtime.specification.algebra.natural.is_some() => {
+            Some(Description::rooted(heap, Term::of_small(list.length() as i64)))
+        }
         (Builtin::ListElement, [at]) => position(at)
             .filter(|at| (1..=list.length()).contains(at))
             .map(|at| Description::rooted(heap, heap.element(list, at - 1))),
         (Builtin::ListSlice, [first, last]) => match (position(first), position(last)) {
             (Some(first @ 1..), Some(last)) if first <= last + 1 && last <= list.length() => {
-                let slice = heap.stretch(list, first - 1..last)?;
+                let slice = heap.sublist(list, first - 1..last)?;
                 let wrap = || heap.node(heap.constructor(whole), Origin::NONE, [slice].into_iter());
                 Some(Description::rooted(heap, if whole.is(list) { slice } else { wrap() }))
             }
