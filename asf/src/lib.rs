@@ -32,6 +32,10 @@
 //! ```
 
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "native"),
+    allow(dead_code, reason = "the heap and the programs offer some things to native code alone")
+)]
 
 mod analysis;
 mod builtins;

@@ -5,7 +5,7 @@
 //! go on with the next character. Whether it really does depends on text that is not written yet, so the token is
 //! noted, and [`Output::finish`] decides.
 
-use meta_env_sdf::parser::Joints;
+use meta_env_sdf::parser::TokenBoundaries;
 use meta_env_sdf::tree::Node;
 
 use super::{LastToken, Output, TextId};
@@ -39,7 +39,10 @@ impl Output<'_> {
         };
         let are_words = next.is_alphanumeric() && self.text.ends_with(char::is_alphanumeric);
         let may_glue = are_words
-            || self.joints.get_or_insert_with(|| Joints::new(self.grammar)).may_glue(&self.text[start..], next);
+            || self
+                .boundaries
+                .get_or_insert_with(|| TokenBoundaries::new(self.grammar))
+                .may_glue(&self.text[start..], next);
         if let LastToken::Literal(id) = last
             && next.is_ascii()
         {
@@ -49,8 +52,9 @@ impl Output<'_> {
         if !may_glue || !self.layout.is_layout(" ") {
             return;
         }
-        let glues_already = |joints: &mut Joints| joints.glues(&[&self.text[start..], token].concat(), end - start);
-        if are_words || self.keeps_offsets && self.joints.as_mut().is_some_and(glues_already) {
+        let glues_already =
+            |boundaries: &mut TokenBoundaries| boundaries.glues(&[&self.text[start..], token].concat(), end - start);
+        if are_words || self.keeps_offsets && self.boundaries.as_mut().is_some_and(glues_already) {
             self.text.push(' ');
         } else if !self.keeps_offsets {
             self.unchecked_tokens.push(start..end);

@@ -17,7 +17,7 @@ use indexmap::IndexSet;
 use meta_env_sdf::grammar::Grammar;
 use meta_env_sdf::index_type;
 use meta_env_sdf::layout::{Layout, without_comments};
-use meta_env_sdf::parser::Joints;
+use meta_env_sdf::parser::TokenBoundaries;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub(super) use indentation::Anchor;
@@ -75,7 +75,7 @@ pub(super) struct Output<'a> {
     /// Nothing after this offset in the input has been copied.
     furthest: usize,
     layout: Layout,
-    joints: Option<Joints>,
+    boundaries: Option<TokenBoundaries>,
     /// By literal and next character: whether they may glue, if that is known.
     may_glue: Vec<[Option<bool>; 128]>,
     /// The tokens that may glue to the text after them.
@@ -106,7 +106,7 @@ impl<'a> Output<'a> {
             cursor: 0,
             furthest: 0,
             layout: Layout::new(grammar),
-            joints: None,
+            boundaries: None,
             may_glue: Vec::new(),
             unchecked_tokens: Vec::new(),
             copied: tracks_comments.then(BTreeMap::new),
@@ -347,9 +347,9 @@ impl<'a> Output<'a> {
             };
             edits = comments.edits(&self.commented_gaps);
         }
-        if let Some(joints) = &mut self.joints {
+        if let Some(boundaries) = &mut self.boundaries {
             let glued =
-                self.unchecked_tokens.iter().filter(|token| joints.glues(&self.text[token.start..], token.len()));
+                self.unchecked_tokens.iter().filter(|token| boundaries.glues(&self.text[token.start..], token.len()));
             edits.extend(glued.map(|token| Edit::insertion(token.end, " ")));
         }
         edits::apply(self.text, edits, self.line_end)
