@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-PATIENCE_SECONDS = 300
+TIMEOUT_SECONDS = 300
 
 
 class Fault(Exception):
@@ -45,7 +45,7 @@ def execute(command: Command, folder: Path) -> tuple[float, bytes]:
                     os.killpg(child.pid, signal.SIGKILL)
 
         # Popen.wait with a timeout polls, which would round the time up.
-        watchdog = threading.Timer(PATIENCE_SECONDS, stop)
+        watchdog = threading.Timer(TIMEOUT_SECONDS, stop)
         watchdog.start()
         try:
             start = time.perf_counter()
@@ -64,6 +64,6 @@ def execute(command: Command, folder: Path) -> tuple[float, bytes]:
             watchdog.cancel()
             stop()
     if status != 0:
-        how = f"was stopped after {PATIENCE_SECONDS} s" if seconds >= PATIENCE_SECONDS else f"ended with {status}"
+        how = f"was stopped after {TIMEOUT_SECONDS} s" if seconds >= TIMEOUT_SECONDS else f"ended with {status}"
         raise Fault(f"{command} {how}\n{err_path.read_text(errors='replace')[:2000]}")
     return seconds, out_path.read_bytes()

@@ -1,6 +1,6 @@
 -- What the scenarios do in Neovim. Places are given by the text that stands there.
 local M = {}
-local PATIENCE = 60000
+local TIMEOUT_MS = 60000
 
 M.shown = {}
 vim.lsp.handlers["window/showMessage"] = function(_, result)
@@ -16,7 +16,7 @@ function M.has(text, piece)
 end
 
 function M.wait(what, holds)
-  assert(vim.wait(PATIENCE, holds, 10), "waited in vain for " .. what .. ": " .. vim.inspect(vim.diagnostic.get()))
+  assert(vim.wait(TIMEOUT_MS, holds, 10), "waited in vain for " .. what .. ": " .. vim.inspect(vim.diagnostic.get()))
 end
 
 function M.text()
@@ -49,7 +49,7 @@ function M.replace(old, new)
 end
 
 function M.request(method, parameters)
-  local _, answer = next(assert(vim.lsp.buf_request_sync(0, method, parameters, PATIENCE)))
+  local _, answer = next(assert(vim.lsp.buf_request_sync(0, method, parameters, TIMEOUT_MS)))
   assert(not answer.error, vim.inspect(answer.error))
   return answer.result
 end

@@ -9,7 +9,7 @@ import { createInterface } from "node:readline";
 import { after, test } from "node:test";
 import { chromium } from "playwright-core";
 
-const PATIENCE = Number(process.env.PATIENCE ?? 60_000);
+const TIMEOUT_MS = Number(process.env.TIMEOUT_MS ?? 60_000);
 const program = process.env.META_ENV ?? resolve(import.meta.dirname, "../../../target/debug/meta-env");
 
 export async function startWorkbench() {
@@ -38,7 +38,7 @@ export function withPage(name, work) {
     const page = await (await (browser ??= startBrowser())).newPage({ viewport: { width: 1400, height: 820 } });
     const errors = [];
     page.on("pageerror", (error) => errors.push(error));
-    page.setDefaultTimeout(PATIENCE);
+    page.setDefaultTimeout(TIMEOUT_MS);
     try {
       await page.goto(workbench.address.href);
       await work(page, workbench);
