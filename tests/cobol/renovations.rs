@@ -2,17 +2,17 @@
 
 use crate::project::{Output, Project, repository};
 
-fn cards(procedure: &str) -> String {
+pub fn cards(procedure: &str) -> String {
     let program = format!("PROGRAM-ID. T.\nDATA DIVISION.\nWORKING-STORAGE SECTION.\nPROCEDURE DIVISION.\n{procedure}");
     program.lines().map(|line| format!("       {line}\n")).collect()
 }
 
-fn run(action: &str, program: &str, options: &[&str]) -> Output {
+pub fn run(action: &str, program: &str, options: &[&str]) -> Output {
     Project::new(&[("t.cbl", program)]).run(&[&["run", action, "t.cbl"], options].concat())
 }
 
 #[track_caller]
-fn stays(action: &str, program: &str, message: &[&str]) {
+pub fn stays(action: &str, program: &str, message: &[&str]) {
     assert_eq!(run(action, program, &[]).says(0, message).out, program);
 }
 
@@ -97,7 +97,7 @@ fn an_if_stays_open_where_its_full_stop_matters() {
 #[test]
 fn a_file_that_the_compiler_reads_otherwise_stays() {
     stays("renovate", &cards("REPLACE ==B== BY ==B.==.\nIF A DISPLAY B GOBACK."), &["warning", "t.cbl:5:8", "REPLACE"]);
-    let program = cards("IF A GOBACK") + "      D    DISPLAY 1\n           .\n";
+    let program = cards("IF A") + "      D    DISPLAY 1\n           GOBACK.\n";
     assert!(run("add-end-if", &program, &[]).ok().contains("END-IF"));
     let mode = "ENVIRONMENT DIVISION.\n       SOURCE-COMPUTER. Z DEBUGGING MODE. DATA DIVISION.";
     stays("add-end-if", &program.replace("DATA DIVISION.", mode), &["warning", "DEBUGGING MODE"]);
