@@ -1,80 +1,93 @@
 //! A compiler confirms the COBOL renovations: generated programs print the same path before and after.
+//!
+//! `SEEDS=n` gives each test that many programs, and `FIRST_SEED=n` other ones.
 
+use std::ops::Range;
 use std::process::Command;
 
-use super::spaghetti::{Line, programs};
+use super::formats::Format;
+use super::skeleton::{COPYBOOKS, Style};
+use super::spaghetti::{ASIDE, program};
 use crate::project::{Output, Project, is_installed};
 
-/// The programs that go into one file, and so into one run of the compiler.
-const BATCH: u64 = 4;
+/// Enough programs to have every [`Style`].
+const BATCH: u64 = 8;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    /// With sequence numbers, and a name in columns 73 to 80.
-    Cards,
-    /// In lower case, with tabs and CRLF.
-    Typed,
-    Free,
+/// Programs in one folder, `original`, which the actions turn into others.
+struct Batch {
+    project: Project,
+    format: Format,
+    seeds: Range<u64>,
 }
 
-impl Format {
-    fn text(self, lines: &[Line]) -> String {
-        let line = |(number, line): (usize, &Line)| match (self, line) {
-            (Format::Cards, Line::Code(depth, code)) => format!("{number:06} {:<65}SPAGHETT\n", indented(*depth, code)),
-            (Format::Cards, Line::Comment(text)) => format!("{number:06}*{text}\n"),
-            (Format::Typed, Line::Code(0, code)) => format!("       {}\r\n", code.to_lowercase()),
-            (Format::Typed, Line::Code(depth, code)) => {
-                format!("\t{}\r\n", &indented(*depth, &code.to_lowercase())[1..])
-            }
-            (Format::Typed, Line::Comment(text)) => format!("      *{text}\r\n"),
-            (Format::Free, Line::Code(depth, code)) => indented(*depth, code) + "\n",
-            (Format::Free, Line::Comment(text)) => format!("*>{text}\n"),
+/// Each format has seeds of its own.
+fn batches(format: Format) -> impl Iterator<Item = Batch> {
+    let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().unwrap());
+    let first = setting("FIRST_SEED", 0) + format as u64 * 1_000_000;
+    (first..first + setting("SEEDS", BATCH)).step_by(BATCH as usize).map(move |start| {
+        let (project, seeds) = (Project::new(&COPYBOOKS), start..start + BATCH);
+        project.write("cards.txt", "a\nb\nc\n");
+        seeds.clone().for_each(|seed| project.write(&file("original", seed), format.encode(&program(seed), seed)));
+        Batch { project, format, seeds }
+    })
+}
+
+fn file(folder: &str, seed: u64) -> String {
+    format!("{folder}/{seed}.cbl")
+}
+
+impl Batch {
+    #[track_caller]
+    fn apply(&self, action: &str, from: &str, to: &str) {
+        let arguments = ["run", action, from, "--out", to, "--max-memory", "1G", "--timeout", "60"];
+        let output = self.project.run(&[&arguments, self.format.options()].concat());
+        assert!(!output.says(0, &[]).err.contains("the file stays"), "{}", output.err);
+    }
+
+    fn bytes(&self, folder: &str, seed: u64) -> Vec<u8> {
+        std::fs::read(self.project.path(&file(folder, seed))).unwrap()
+    }
+
+    fn text(&self, folder: &str, seed: u64) -> String {
+        self.format.decode(&self.bytes(folder, seed))
+    }
+
+    /// What a program prints as it is, and then with its debugging lines as code.
+    fn path(&self, folder: &str, seed: u64) -> String {
+        let run = |command: &mut Command| {
+            let output = Output::from(command.current_dir(self.project.path("")).output().unwrap());
+            assert_eq!(output.status, Some(0), "{}: {}", file(folder, seed), output.err);
+            output.bytes.into_iter().map(char::from).collect::<String>()
         };
-        lines.iter().enumerate().map(line).collect()
+        self.project.write("program.cbl", self.format.for_compiler(&self.text(folder, seed)));
+        let format = if self.format == Format::Free { "-free" } else { "-fixed" };
+        let modes = [None, Some("-fdebugging-line")].into_iter();
+        let path = |mode| {
+            run(Command::new("cobc").args(["-x", "-w", "-O0", format, "program.cbl"]).args(mode));
+            run(&mut Command::new(self.project.path("program")))
+        };
+        modes.take(1 + usize::from(Style::of(seed).has_debugging_lines)).map(path).collect()
     }
 }
 
-fn indented(depth: usize, code: &str) -> String {
-    "    ".repeat(depth) + code
-}
-
-fn batches() -> impl Iterator<Item = Vec<Line>> {
-    let seeds = std::env::var("SEEDS").map_or(BATCH, |seeds| seeds.parse().unwrap());
-    (0..seeds.div_ceil(BATCH)).map(|batch| programs(batch * BATCH..(batch + 1) * BATCH))
-}
-
-fn has_compiler() -> bool {
-    is_installed("cobc", "gnucobol3")
-}
-
-/// What the program in `name` prints.
-#[track_caller]
-fn path_of(project: &Project, name: &str, format: Format) -> String {
-    let run = |command: &mut Command| Output::from(command.current_dir(project.path("")).output().unwrap());
-    let format = if format == Format::Free { "-free" } else { "-fixed" };
-    run(Command::new("cobc").args(["-x", "-w", "-O0", format, "-o", "program", name])).says(0, &[]);
-    project.write("cards.txt", "a\nb\nc\n");
-    run(&mut Command::new(project.path("program"))).says(0, &[]).out.clone()
-}
-
-/// Writes the result to `action/program.cbl`, and gives it.
-#[track_caller]
-fn apply(project: &Project, action: &str, name: &str) -> String {
-    project.run(&["run", action, name, "--out", action, "--max-memory", "1G", "--timeout", "60"]).says(0, &[]);
-    project.read(&format!("{action}/program.cbl"))
-}
-
 fn check_meaning(format: Format, actions: &[&str]) {
-    for lines in batches().take_while(|_| has_compiler()) {
-        let project = Project::new(&[("program.cbl", &format.text(&lines))]);
-        let before = path_of(&project, "program.cbl", format);
-        assert!(before.lines().count() > 1000, "the programs hardly run");
+    for batch in batches(format).take_while(|_| is_installed("cobc", "gnucobol3")) {
+        actions.iter().for_each(|action| batch.apply(action, "original", action));
+        let mut lines = 0;
+        for seed in batch.seeds.clone() {
+            let before = batch.path("original", seed);
+            lines += before.lines().count();
+            for action in actions {
+                let after = batch.path(action, seed);
+                let same = before.lines().zip(after.lines()).take_while(|(before, after)| before == after);
+                let last_run = same.filter_map(|(line, _)| line.strip_prefix("run ")).last();
+                assert!(before == after, "{action} changed the path of seed {seed} in run {last_run:?}");
+            }
+        }
+        assert!(lines > 2000, "the programs hardly run");
         for action in actions {
-            assert!(apply(&project, action, "program.cbl") != project.read("program.cbl"), "{action} did nothing");
-            let after = path_of(&project, &format!("{action}/program.cbl"), format);
-            let same = before.lines().zip(after.lines()).take_while(|(before, after)| before == after);
-            let last_run = same.filter_map(|(line, _)| line.strip_prefix("run ")).last();
-            assert!(before == after, "{action} changed the path of the program and run {last_run:?}");
+            let is_changed = |seed| batch.bytes(action, seed) != batch.bytes("original", seed);
+            assert!(batch.seeds.clone().any(is_changed), "{action} did nothing");
         }
     }
 }
@@ -95,22 +108,41 @@ fn tabs_and_lower_case_keep_the_path() {
 }
 
 #[test]
+fn latin_1_keeps_the_path() {
+    check_meaning(Format::Latin1, &["renovate"]);
+}
+
+#[test]
+fn ebcdic_lines_keep_the_path() {
+    check_meaning(Format::Ebcdic, &["renovate"]);
+}
+
+#[test]
+fn ebcdic_records_keep_the_path() {
+    check_meaning(Format::Records, &["renovate"]);
+}
+
+/// The comments, and the statements whose loss would not show in the path.
+fn unseen_by_the_compiler(text: &str) -> (Vec<&str>, [usize; 3]) {
+    let mut notes: Vec<&str> = text.lines().filter(|line| line.contains(" note ")).map(str::trim_start).collect();
+    notes.sort();
+    (notes, [ASIDE, "commit", "rollback"].map(|word| text.to_lowercase().matches(word).count()))
+}
+
+#[test]
 fn renovating_twice_changes_nothing_more_and_keeps_the_comments() {
-    let notes = |text: &str| {
-        let mut notes: Vec<String> = text.lines().filter(|line| line.contains(" note ")).map(str::to_owned).collect();
-        notes.iter_mut().for_each(|note| *note = note.trim_start().to_owned());
-        notes.sort();
-        notes
-    };
-    for lines in batches() {
-        for format in [Format::Cards, Format::Typed, Format::Free] {
-            let before = format.text(&lines);
-            let project = Project::new(&[("program.cbl", &before)]);
-            assert_eq!(apply(&project, "reprint", "program.cbl"), before);
-            let once = apply(&project, "renovate", "program.cbl");
-            assert_eq!(apply(&project, "renovate", "renovate/program.cbl"), once);
-            assert_eq!(notes(&once), notes(&before));
-            assert_eq!(once.matches('\r').count(), if format == Format::Typed { once.lines().count() } else { 0 });
+    for batch in [Format::Cards, Format::Typed, Format::Free, Format::Records].into_iter().flat_map(batches) {
+        batch.apply("reprint", "original", "reprinted");
+        batch.apply("renovate", "original", "once");
+        batch.apply("renovate", "once", "twice");
+        for seed in batch.seeds.clone() {
+            let [original, reprinted, once, twice] =
+                ["original", "reprinted", "once", "twice"].map(|folder| batch.text(folder, seed));
+            assert_eq!(reprinted, original, "seed {seed}");
+            assert_eq!(twice, once, "seed {seed}");
+            assert_eq!(unseen_by_the_compiler(&once), unseen_by_the_compiler(&original), "seed {seed}");
+            let returns = if batch.format == Format::Typed { once.lines().count() } else { 0 };
+            assert_eq!(once.matches('\r').count(), returns, "seed {seed}");
         }
     }
 }
@@ -120,14 +152,15 @@ fn renovated_cards_keep_to_their_areas() {
     let is_for_area_a = |code: &str| {
         let words: Vec<&str> = code.split([' ', '.']).filter(|word| !word.is_empty()).collect();
         let is_label = words.len() == 1 && code.ends_with('.') && !code.starts_with("END-");
-        is_label
-            || ["01", "FD", "END", "PROGRAM-ID"].contains(words.first().unwrap_or(&""))
+        is_label && !["COMMIT", "ROLLBACK", "CHECKPOINT"].contains(&words[0])
+            || ["", "01", "FD", "END", "PROGRAM-ID"].contains(words.first().unwrap_or(&""))
             || ["DIVISION", "SECTION"].contains(words.get(1).unwrap_or(&""))
     };
-    for lines in batches() {
-        let project = Project::new(&[("program.cbl", &Format::Cards.text(&lines))]);
-        for card in apply(&project, "renovate", "program.cbl").lines().filter(|card| card.get(6..7) == Some(" ")) {
-            let (text, name) = card[7..].split_at(card.len().min(72) - 7);
+    for batch in batches(Format::Cards) {
+        batch.apply("renovate", "original", "new");
+        let cards: String = batch.seeds.clone().map(|seed| batch.text("new", seed)).collect();
+        for card in cards.lines().filter(|card| matches!(card.get(6..7), Some(" " | "-"))) {
+            let (text, name) = card[7..].split_at_checked(card.len().min(72) - 7).unwrap_or(("", card));
             assert!(["", "SPAGHETT"].contains(&name), "past column 72: {card}");
             assert!(text.starts_with("    ") || is_for_area_a(text.trim()), "in area A: {card}");
             let is_header = text.contains("SECTION.") && !text.contains("EXIT") || text.trim_start().starts_with("01 ");

@@ -2,70 +2,23 @@
 
 use fastrand::Rng;
 
-/// A line of code without its margins: in area A at depth 0, and in area B from depth 1.
-pub enum Line {
-    Code(usize, String),
-    Comment(String),
+use super::conditions::Conditions;
+use super::formats::Line;
+use super::skeleton::Style;
+
+pub fn program(seed: u64) -> Vec<Line> {
+    let mut writer = Writer::new(seed);
+    (0..writer.sections.len()).for_each(|index| writer.paragraph(index));
+    writer.style.program(writer.lines)
 }
 
-/// How often the driver calls each program, each time with other values to branch on.
-const RUNS: u32 = 40;
-
-/// A driver, and one program for each seed.
-pub fn programs(seeds: std::ops::Range<u64>) -> Vec<Line> {
-    let calls: String = seeds.clone().map(|seed| format!("        CALL \"G{seed}\" USING N\n")).collect();
-    let mut lines = verbatim(&format!(
-        "IDENTIFICATION DIVISION.\nPROGRAM-ID. DRIVER.\nDATA DIVISION.\nWORKING-STORAGE SECTION.\n01  N PIC 99.\n\
-         PROCEDURE DIVISION.\n    PERFORM VARYING N FROM 1 BY 1 UNTIL N > {RUNS}\n{calls}    END-PERFORM.\n    \
-         STOP RUN.\nEND PROGRAM DRIVER."
-    ));
-    seeds.for_each(|seed| lines.extend(Writer::new(seed).program()));
-    lines
-}
-
-fn verbatim(text: &str) -> Vec<Line> {
-    let line = |line: &str| Line::Code((line.len() - line.trim_start().len()) / 4, line.trim_start().to_owned());
-    text.lines().map(line).collect()
-}
-
-const DATA: &str = r#"ENVIRONMENT DIVISION.
-INPUT-OUTPUT SECTION.
-FILE-CONTROL.
-    SELECT CARDS ASSIGN TO "cards.txt"
-        ORGANIZATION LINE SEQUENTIAL FILE STATUS FS.
-DATA DIVISION.
-FILE SECTION.
-FD  CARDS.
-01  CARD PIC X.
-WORKING-STORAGE SECTION.
-01  FS PIC XX.
-01  FUEL PIC 999 VALUE 90.
-01  SMALL PIC 9 VALUE 0.
-01  TEXT-OUT PIC XX.
-01  STATE.
-    05  SEED PIC 9(4).
-    05  FILLER REDEFINES SEED.
-        10  A PIC 9.
-        10  B PIC 9.
-            88  B-LOW VALUE 0 THRU 4.
-        10  C PIC 9.
-        10  D PIC 9.
-01  PRODUCT PIC 9(8).
-LINKAGE SECTION.
-01  RUN-NUMBER PIC 99.
-PROCEDURE DIVISION USING RUN-NUMBER."#;
-
-/// Every cycle and every PERFORM passes through TICK, which ends the run when the fuel is used up.
-const TICK: &str = r#"TICK SECTION.
-TICK-BODY.
-    COMPUTE PRODUCT = SEED * 3141 + FUEL * 77 + 13.
-    COMPUTE SEED = FUNCTION MOD (PRODUCT 9973).
-    SUBTRACT 1 FROM FUEL.
-    IF FUEL = 0 GOBACK."#;
+/// A comment at the end of a line.
+pub const ASIDE: &str = "*> aside";
 
 struct Writer {
-    seed: u64,
+    style: Style,
     random: Rng,
+    conditions: Conditions,
     lines: Vec<Line>,
     /// For each paragraph, the number of its section.
     sections: Vec<usize>,
@@ -89,25 +42,9 @@ impl Writer {
             .collect();
         let switches = (0..sections.len()).filter(|_| seed % 4 == 3 && random.u32(..8) == 0).collect();
         let performs = random.u32(..8);
-        Writer { seed, random, lines: Vec::new(), sections, switches, current: 0, has_ticked: false, performs }
-    }
-
-    fn program(mut self) -> Vec<Line> {
-        self.lines = verbatim(&format!("IDENTIFICATION DIVISION.\nPROGRAM-ID. G{} IS INITIAL.\n{DATA}", self.seed));
-        if self.seed.is_multiple_of(3) {
-            self.lines.extend(verbatim(
-                "DECLARATIVES.\nFAULT SECTION.\n    USE AFTER ERROR PROCEDURE ON CARDS.\nFAULT-TEST.\n    \
-                 IF B-LOW GO TO FAULT-END.\n    DISPLAY \"fault \" FS.\nFAULT-END.\n    EXIT.\nEND DECLARATIVES.",
-            ));
-        }
-        self.lines.extend(verbatim(
-            "OPENING SECTION.\nOPENING-BODY.\n    COMPUTE SEED = RUN-NUMBER * 239.\n    OPEN INPUT CARDS.",
-        ));
-        self.line(1, format!("DISPLAY \"run {} \" RUN-NUMBER.", self.seed));
-        (0..self.sections.len()).for_each(|index| self.paragraph(index));
-        self.lines.extend(verbatim(&format!("CLOSING SECTION.\nFINISH.\n    GOBACK.\n{TICK}")));
-        self.line(0, format!("END PROGRAM G{}.", self.seed));
-        self.lines
+        let (style, lines) = (Style::of(seed), Vec::new());
+        let conditions = Conditions::new(random.fork(), style.has_decimal_comma);
+        Writer { style, random, conditions, lines, sections, switches, current: 0, has_ticked: false, performs }
     }
 
     fn line(&mut self, depth: usize, text: impl Into<String>) {
@@ -117,10 +54,8 @@ impl Writer {
     /// Goes on in the last line, now and then.
     fn maybe_same_line(&mut self, depth: usize, text: String) {
         match self.lines.last_mut() {
-            Some(Line::Code(own, last))
-                if *own > 0 && *own * 4 + last.len() + text.len() < 58 && self.random.bool() =>
-            {
-                *last += [" ", " ", ", "][self.random.usize(..3)];
+            Some(Line::Code(own, last)) if *own > 0 && !last.ends_with(ASIDE) && self.random.bool() => {
+                *last += [" ", " ", " ", ", ", "; "][self.random.usize(..5)];
                 *last += &text;
             }
             _ => self.line(depth, text),
@@ -132,8 +67,38 @@ impl Writer {
     }
 
     fn comment(&mut self) {
-        if self.chance(12) {
-            self.lines.push(Line::Comment(format!(" note {}-{}", self.seed, self.lines.len())));
+        let more = ["", "", " isn't \"closed", " GO TO P-1.", " à côté"][self.random.usize(..5)];
+        let note = format!(" note {}{more}", self.lines.len());
+        match (self.random.u32(..100), self.lines.last_mut()) {
+            (0..12, _) => self.lines.push(Line::Comment(note)),
+            (12..15, Some(Line::Code(1.., last))) if !last.ends_with(ASIDE) => last.extend([" ", ASIDE]),
+            (15, _) => self.line(0, ""),
+            _ => {}
+        }
+    }
+
+    /// A debugging line where a statement may stand.
+    fn debugging(&mut self, depth: usize) {
+        if self.style.has_debugging_lines && self.chance(3) {
+            let code = match self.random.u32(..5) {
+                0 => "PERFORM TRACE-POINT".to_owned(),
+                1 => format!("IF D-ODD GO TO {} END-IF", self.ahead()),
+                _ => format!("DISPLAY \"d {}\"", self.lines.len()),
+            };
+            self.lines.push(Line::Debugging(depth.min(4), code));
+        }
+    }
+
+    /// What may follow a sentence: one that is a debugging line, or one of a single word, which looks like a label.
+    fn odd_sentence(&mut self) {
+        match self.random.u32(..100) {
+            0..4 if self.style.has_debugging_lines => {
+                self.lines.push(Line::Debugging(1, format!("DISPLAY \"d {}\".", self.lines.len())))
+            }
+            4..8 if self.style.has_copybooks => self.line(1, "CHECKPOINT."),
+            8 => self.line(1, "COMMIT."),
+            9 => self.line(1, "ROLLBACK."),
+            _ => {}
         }
     }
 
@@ -179,6 +144,7 @@ impl Writer {
             let count = self.random.usize(1..3);
             (1..=count).for_each(|position| self.statement(1, position == count));
             self.full_stop();
+            self.odd_sentence();
         }
         if self.chance(30) {
             self.jump(1);
@@ -187,6 +153,7 @@ impl Writer {
     }
 
     fn full_stop(&mut self) {
+        self.debugging(2);
         match self.lines.last_mut() {
             Some(Line::Code(_, last)) if self.random.u32(..10) > 0 => last.push('.'),
             _ => self.line(1, "."),
@@ -212,22 +179,6 @@ impl Writer {
         self.maybe_same_line(depth, format!("{verb} {target}"));
     }
 
-    fn condition(&mut self) -> String {
-        let (name, digit) = (["A", "B", "C", "D"][self.random.usize(..4)], self.random.u32(2..8));
-        match self.random.u32(..12) {
-            0 => format!("{name} = {digit} OR 1 OR 9"),
-            1 => format!("{name} > {digit} AND C < 7"),
-            2 => format!("{name} < 3 OR D > {digit}"),
-            3 => format!("NOT {name} > {digit}"),
-            4 => format!("{name} > 1 AND < {digit}"),
-            5 => "B-LOW".to_owned(),
-            6 => format!("{name} NOT LESS THAN {digit}"),
-            7 => format!("NOT (B-LOW OR {name} = {digit})"),
-            8 => format!("{name} >= {digit}"),
-            _ => format!("D = {digit}"),
-        }
-    }
-
     /// A block that `is_open` may end in a statement without an END-word.
     fn block(&mut self, depth: usize, is_open: bool) {
         let (count, leaves) = (self.random.usize(..3), self.chance(45));
@@ -238,6 +189,7 @@ impl Writer {
             2 => self.line(depth, ["GOBACK", "EXIT PARAGRAPH", "EXIT SECTION"][self.lines.len() % 3]),
             _ => self.jump(depth),
         }
+        self.debugging(depth);
     }
 
     fn end_word(&mut self, depth: usize, word: &str, is_open: bool) {
@@ -248,13 +200,18 @@ impl Writer {
 
     fn statement(&mut self, depth: usize, may_be_open: bool) {
         self.comment();
+        self.debugging(depth);
         let (is_open, choice) = (may_be_open && self.chance(70), self.random.u32(..100));
         if self.chance(self.performs) {
             return self.perform(depth);
         }
         match choice {
             _ if depth > 3 || depth > 1 && self.chance(60) => self.display(depth),
-            0..40 => self.if_statement(depth, is_open),
+            0..32 => self.if_statement(depth, is_open, None),
+            32..40 => {
+                let subject = self.conditions.subject();
+                self.if_statement(depth, is_open, Some(&subject));
+            }
             40..45 => self.evaluate(depth, is_open),
             45..50 => {
                 let targets = [(); 3].map(|()| self.ahead());
@@ -281,11 +238,15 @@ impl Writer {
     }
 
     fn display(&mut self, depth: usize) {
-        match self.random.u32(..6) {
-            0 => self.line(depth, "SUBTRACT 1 FROM SMALL"),
-            1 => self.line(depth, "ADD 2 TO SMALL"),
-            _ => self.maybe_same_line(depth, format!("DISPLAY \"{} \" SMALL", self.lines.len())),
-        }
+        let statement = match self.random.u32(..12) {
+            0 => "SUBTRACT 1 FROM SMALL".to_owned(),
+            1 => "ADD 2 TO SMALL".to_owned(),
+            2 => format!("ADD {} TO AMOUNT", self.conditions.signed_fraction()),
+            3 => format!("COMPUTE AMOUNT = {} * {}", self.conditions.digit(), self.conditions.signed_fraction()),
+            4..7 => format!("DISPLAY {} {}", self.conditions.text(), self.conditions.digit()),
+            _ => format!("DISPLAY \"{} \" SMALL AMOUNT", self.lines.len()),
+        };
+        self.maybe_same_line(depth, statement);
     }
 
     fn perform(&mut self, depth: usize) {
@@ -299,14 +260,19 @@ impl Writer {
         }
     }
 
-    fn if_statement(&mut self, depth: usize, is_open: bool) {
-        let (condition, has_else) = (self.condition(), self.chance(35));
+    /// With a subject, the IFs of a chain all compare that with literals.
+    fn if_statement(&mut self, depth: usize, is_open: bool, subject: Option<&str>) {
+        let (condition, chained) = match subject {
+            Some(subject) => (self.conditions.equality(subject), 75),
+            None => (self.conditions.condition(), 35),
+        };
+        let has_else = self.chance(chained);
         self.line(depth, format!("IF {condition}"));
         self.block(depth + 1, is_open && !has_else);
         if has_else {
             self.line(depth, "ELSE");
-            if depth < 4 && self.chance(40) {
-                self.if_statement(depth + 1, is_open);
+            if depth < 4 && self.chance(chained) {
+                self.if_statement(depth + 1, is_open, subject);
             } else {
                 self.block(depth + 1, is_open);
             }
@@ -320,7 +286,8 @@ impl Writer {
             if self.chance(percent) {
                 object.lines().for_each(|object| self.line(depth, format!("WHEN {object}")));
                 self.block(depth + 1, false);
-                if matches!(self.lines.last(), Some(Line::Code(_, last)) if last.starts_with("DEPENDING")) {
+                let last = self.lines.iter().rfind(|line| matches!(line, Line::Code(..)));
+                if matches!(last, Some(Line::Code(_, last)) if last.starts_with("DEPENDING")) {
                     // Else GnuCOBOL 3.1 runs on into the next WHEN.
                     self.line(depth + 1, "CONTINUE");
                 }
