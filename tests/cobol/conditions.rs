@@ -38,8 +38,8 @@ impl Conditions {
             }
             4 => format!("{}({})", self.one_of("|NOT "), self.combination(depth - 1)),
             5 => match self.test() {
-                // GnuCOBOL 3.1 rejects NOT A NOT = B.
-                test if test.contains("NOT") => format!("NOT ({test})"),
+                // GnuCOBOL 3.1 rejects NOT A NOT = B and NOT ZERO = B.
+                test if test.contains("NOT") || test.starts_with("ZERO") => format!("NOT ({test})"),
                 test => format!("NOT {test}"),
             },
             6 => self.abbreviated(),

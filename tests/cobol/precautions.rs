@@ -39,8 +39,8 @@ fn a_decimal_comma_moves_with_its_number() {
 #[test]
 fn a_comma_before_a_numeric_label_only_separates() {
     let program =
-        cards("    PERFORM 10 THRU 20.\n    GO TO 10,20,3-X DEPENDING ON N.\n10. STOP 1.\n20. STOP 2.\n3-X. STOP 3.");
-    gives("eliminate-goto", &program, "WHEN 2 GO TO 20 WHEN 3 GO TO 3-X END-EVALUATE. 10.");
+        cards("    PERFORM 10 THRU 20.\n    GO TO 10,20,3E-X DEPENDING ON N.\n10. STOP 1.\n20. STOP 2.\n3E-X. STOP 3.");
+    gives("eliminate-goto", &program, "WHEN 2 GO TO 20 WHEN 3 GO TO 3E-X END-EVALUATE. 10.");
 }
 
 #[test]
@@ -119,4 +119,11 @@ fn dead_code_stays_while_a_copybook_may_hold_a_replace() {
         let result = run("eliminate-goto", &program, &["-a", "copybooks=self-contained"]);
         assert_eq!(result.ok(), with_storage("       COPY MACROS.", "P.\n    STOP RUN."));
     }
+}
+
+#[test]
+fn a_macro_from_a_copybook_may_perform_any_paragraph() {
+    let procedure = "P.\n    CHECKPOINT.\nQ.\n    IF A GO TO R.\n    DISPLAY 1.\nR.\n    GOBACK.";
+    stays("eliminate-goto", &with_storage("       COPY MACROS.", procedure), &["may PERFORM or jump to any label"]);
+    gives("eliminate-goto", &cards(procedure), "CHECKPOINT. Q. IF NOT A DISPLAY 1 END-IF. R.");
 }

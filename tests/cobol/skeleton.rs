@@ -5,19 +5,26 @@ use super::formats::Line;
 /// How often the driver calls the program, each time with other values to branch on.
 const RUNS: u32 = 40;
 
-/// The features that change how a whole program is read. Any eight seeds in a row have each, with and without the others.
+/// The features that change how a whole program is read. Any eight seeds in a row have each of them.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub has_decimal_comma: bool,
     pub has_debugging_lines: bool,
     pub has_copybooks: bool,
+    pub has_macro_words: bool,
     has_declaratives: bool,
 }
 
-/// The second defines a statement of one word, which performs a paragraph that the program itself never names.
+/// The second makes a word, and a harmless statement, perform a paragraph that the program itself never names.
 pub const COPYBOOKS: [(&str, &str); 2] = [
     ("linkage.cpy", "       01  SPARE PIC X.\n       LINKAGE SECTION.\n"),
-    ("macros.cpy", "       REPLACE ==CHECKPOINT== BY ==PERFORM SAVE-POINT==.\n"),
+    (
+        "macros.cpy",
+        concat!(
+            "       REPLACE ==CHECKPOINT== BY ==PERFORM SAVE-POINT==\n",
+            "           ==MOVE 1 TO ONE== BY ==PERFORM SAVE-POINT==.\n"
+        ),
+    ),
 ];
 
 const ENVIRONMENT: &str = r#"INPUT-OUTPUT SECTION.
@@ -88,6 +95,7 @@ impl Style {
             has_decimal_comma: seed % 2 == 1,
             has_debugging_lines: matches!(seed % 8, 1 | 2 | 6),
             has_copybooks: matches!(seed % 8, 4..=6),
+            has_macro_words: seed % 8 == 4,
             has_declaratives: seed.is_multiple_of(3),
         }
     }

@@ -89,13 +89,15 @@ impl Writer {
         }
     }
 
-    /// What may follow a sentence: one that is a debugging line, or one of a single word, which looks like a label.
+    /// Now and then a sentence that the grammar reads differently than the compiler: a debugging line, a macro, or a
+    /// single word that looks like a label.
     fn odd_sentence(&mut self) {
         match self.random.u32(..100) {
             0..4 if self.style.has_debugging_lines => {
                 self.lines.push(Line::Debugging(1, format!("DISPLAY \"d {}\".", self.lines.len())))
             }
-            4..8 if self.style.has_copybooks => self.line(1, "CHECKPOINT."),
+            4..6 if self.style.has_macro_words => self.line(1, "CHECKPOINT."),
+            4..8 if self.style.has_copybooks => self.line(1, "MOVE 1 TO ONE."),
             8 => self.line(1, "COMMIT."),
             9 => self.line(1, "ROLLBACK."),
             _ => {}
@@ -243,6 +245,8 @@ impl Writer {
             1 => "ADD 2 TO SMALL".to_owned(),
             2 => format!("ADD {} TO AMOUNT", self.conditions.signed_fraction()),
             3 => format!("COMPUTE AMOUNT = {} * {}", self.conditions.digit(), self.conditions.signed_fraction()),
+            // The last word reads as an operand.
+            7 if self.chance(20) => "ADD 2 TO SMALL ROLLBACK".to_owned(),
             4..7 => format!("DISPLAY {} {}", self.conditions.text(), self.conditions.digit()),
             _ => format!("DISPLAY \"{} \" SMALL AMOUNT", self.lines.len()),
         };
