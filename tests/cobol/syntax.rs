@@ -216,3 +216,9 @@ fn a_syntax_error_points_into_the_cards() {
     let text = "000100 PROGRAM-ID. T.\n000200 PROCEDURE DIVISION.\n000300     MOVE 1 TOO N.\n";
     Project::new(&[("t.cbl", text)]).run(&["run", "renovate", "t.cbl"]).says(1, &["t.cbl:3:19", "unexpected `TOO`"]);
 }
+
+#[test]
+fn a_reserved_word_in_the_place_of_a_name_is_the_error() {
+    let project = Project::new(&[("t.cbl", "       PROGRAM-ID. T. PROCEDURE DIVISION. MOVE 1 TO A,1X,DATA.\n")]);
+    project.run(&["run", "reprint", "t.cbl"]).says(1, &["unexpected `DATA`"]);
+}
