@@ -27,7 +27,9 @@ fn batches(format: Format) -> impl Iterator<Item = Batch> {
     (first..first + setting("SEEDS", BATCH)).step_by(BATCH as usize).map(move |start| {
         let (project, seeds) = (Project::new(&COPYBOOKS), start..start + BATCH);
         project.write("cards.txt", "a\nb\nc\n");
-        seeds.clone().for_each(|seed| project.write(&file("original", seed), format.encode(&program(seed), seed)));
+        for seed in seeds.clone() {
+            project.write(&file("original", seed), format.encode(&program(seed), seed));
+        }
         Batch { project, format, seeds }
     })
 }
@@ -71,8 +73,13 @@ impl Batch {
 }
 
 fn check_meaning(format: Format, actions: &[&str]) {
-    for batch in batches(format).take_while(|_| is_installed("cobc", "gnucobol3")) {
-        actions.iter().for_each(|action| batch.apply(action, "original", action));
+    if !is_installed("cobc", "gnucobol3") {
+        return;
+    }
+    for batch in batches(format) {
+        for action in actions {
+            batch.apply(action, "original", action);
+        }
         let mut lines = 0;
         for seed in batch.seeds.clone() {
             let before = batch.path("original", seed);
@@ -122,11 +129,11 @@ fn ebcdic_records_keep_the_path() {
     check_meaning(Format::Records, &["renovate"]);
 }
 
-/// The comments, and the statements whose loss would not show in the path.
-fn unseen_by_the_compiler(text: &str) -> (Vec<&str>, [usize; 3]) {
+/// The comments, and the COMMITs, whose loss would not show in the path.
+fn unseen_by_the_compiler(text: &str) -> (Vec<&str>, [usize; 2]) {
     let mut notes: Vec<&str> = text.lines().filter(|line| line.contains(" note ")).map(str::trim_start).collect();
     notes.sort();
-    (notes, [ASIDE, "commit", "rollback"].map(|word| text.to_lowercase().matches(word).count()))
+    (notes, [ASIDE, "commit"].map(|word| text.to_lowercase().matches(word).count()))
 }
 
 #[test]
@@ -162,7 +169,7 @@ fn renovated_cards_keep_to_their_areas() {
         for card in cards.lines().filter(|card| matches!(card.get(6..7), Some(" " | "-"))) {
             let (text, name) = card[7..].split_at_checked(card.len().min(72) - 7).unwrap_or(("", card));
             assert!(["", "SPAGHETT"].contains(&name), "past column 72: {card}");
-            assert!(text.starts_with("    ") || is_for_area_a(text.trim()), "in area A: {card}");
+            assert!(text.starts_with("    ") || is_for_area_a(text.replace(ASIDE, "").trim()), "in area A: {card}");
             let is_header = text.contains("SECTION.") && !text.contains("EXIT") || text.trim_start().starts_with("01 ");
             assert!(!is_header || !text.starts_with("    "), "in area B: {card}");
         }

@@ -8,7 +8,9 @@ use super::skeleton::Style;
 
 pub fn program(seed: u64) -> Vec<Line> {
     let mut writer = Writer::new(seed);
-    (0..writer.sections.len()).for_each(|index| writer.paragraph(index));
+    for index in 0..writer.sections.len() {
+        writer.paragraph(index);
+    }
     writer.style.program(writer.lines)
 }
 
@@ -144,7 +146,9 @@ impl Writer {
                 self.has_ticked = true;
             }
             let count = self.random.usize(1..3);
-            (1..=count).for_each(|position| self.statement(1, position == count));
+            for position in 1..=count {
+                self.statement(1, position == count);
+            }
             self.full_stop();
             self.odd_sentence();
         }
@@ -184,7 +188,9 @@ impl Writer {
     /// A block that `is_open` may end in a statement without an END-word.
     fn block(&mut self, depth: usize, is_open: bool) {
         let (count, leaves) = (self.random.usize(..3), self.chance(45));
-        (1..=count).for_each(|position| self.statement(depth, is_open && !leaves && position == count));
+        for position in 1..=count {
+            self.statement(depth, is_open && !leaves && position == count);
+        }
         match self.random.u32(..40) {
             _ if !leaves && count > 0 => {}
             0 | 1 => self.line(depth, "NEXT SENTENCE"),
@@ -218,7 +224,9 @@ impl Writer {
             45..50 => {
                 let targets = [(); 3].map(|()| self.ahead());
                 self.line(depth, format!("GO TO {}", targets[0]));
-                targets[1..].iter().for_each(|target| self.line(depth + 1, target));
+                for target in &targets[1..] {
+                    self.line(depth + 1, target);
+                }
                 self.line(depth + 1, "DEPENDING ON C");
             }
             50..56 => self.handlers(depth, "READ CARDS", "AT END", is_open),
@@ -288,7 +296,9 @@ impl Writer {
         self.line(depth, "EVALUATE C");
         for (object, percent) in [("1 THRU 3", 100), ("4\n5", 50), ("OTHER", 50)] {
             if self.chance(percent) {
-                object.lines().for_each(|object| self.line(depth, format!("WHEN {object}")));
+                for object in object.lines() {
+                    self.line(depth, format!("WHEN {object}"));
+                }
                 self.block(depth + 1, false);
                 let last = self.lines.iter().rfind(|line| matches!(line, Line::Code(..)));
                 if matches!(last, Some(Line::Code(_, last)) if last.starts_with("DEPENDING")) {
