@@ -1,7 +1,7 @@
 //! A scratch folder to run the program in.
 
 use std::ffi::OsStr;
-use std::io::Write;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -18,18 +18,6 @@ pub struct Output {
 
 pub fn repository(path: &str) -> String {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path).display().to_string()
-}
-
-/// Says that the test is skipped, if not.
-pub fn is_installed(program: &str, debian_package: &str) -> bool {
-    let is_there =
-        std::env::split_paths(&std::env::var_os("PATH").unwrap()).any(|folder| folder.join(program).is_file());
-    if !is_there {
-        // The test harness hides what `eprintln!` writes.
-        writeln!(std::io::stderr().lock(), "skipped a test that needs {program}; install Debian's {debian_package}")
-            .unwrap();
-    }
-    is_there
 }
 
 impl Project {

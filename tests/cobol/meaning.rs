@@ -8,7 +8,7 @@ use std::process::Command;
 use super::formats::Format;
 use super::skeleton::{COPYBOOKS, Style};
 use super::spaghetti::{ASIDE, program};
-use crate::project::{Output, Project, is_installed};
+use crate::project::{Output, Project};
 
 /// Enough programs to have every [`Style`].
 const BATCH: u64 = 8;
@@ -73,9 +73,6 @@ impl Batch {
 }
 
 fn check_meaning(format: Format, actions: &[&str]) {
-    if !is_installed("cobc", "gnucobol3") {
-        return;
-    }
     for batch in batches(format) {
         for action in actions {
             batch.apply(action, "original", action);
@@ -99,31 +96,37 @@ fn check_meaning(format: Format, actions: &[&str]) {
     }
 }
 
+#[test_with::executable(cobc)]
 #[test]
 fn renovated_cards_take_the_same_path() {
     check_meaning(Format::Cards, &["renovate"]);
 }
 
+#[test_with::executable(cobc)]
 #[test]
 fn each_renovation_keeps_the_path_in_free_format() {
     check_meaning(Format::Free, &["add-end-if", "if-to-evaluate", "eliminate-goto"]);
 }
 
+#[test_with::executable(cobc)]
 #[test]
 fn tabs_and_lower_case_keep_the_path() {
     check_meaning(Format::Typed, &["renovate"]);
 }
 
+#[test_with::executable(cobc)]
 #[test]
 fn latin_1_keeps_the_path() {
     check_meaning(Format::Latin1, &["renovate"]);
 }
 
+#[test_with::executable(cobc)]
 #[test]
 fn ebcdic_lines_keep_the_path() {
     check_meaning(Format::Ebcdic, &["renovate"]);
 }
 
+#[test_with::executable(cobc)]
 #[test]
 fn ebcdic_records_keep_the_path() {
     check_meaning(Format::Records, &["renovate"]);

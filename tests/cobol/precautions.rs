@@ -127,3 +127,10 @@ fn a_macro_from_a_copybook_may_perform_any_paragraph() {
     stays("eliminate-goto", &with_storage("       COPY MACROS.", procedure), &["may PERFORM or jump to any label"]);
     gives("eliminate-goto", &cards(procedure), "CHECKPOINT. Q. IF NOT A DISPLAY 1 END-IF. R.");
 }
+
+#[test]
+fn a_debugging_line_after_the_last_word_counts() {
+    let program = "    GO TO R.\nQ.\n    DISPLAY 1.\nR.\n    DISPLAY 2.\n";
+    assert!(!run("eliminate-goto", &cards(program), &[]).says(0, &[]).out.contains("DISPLAY 1"));
+    gives("eliminate-goto", &debugging(&format!("{program}* it's the end\nD     PERFORM Q.")), "Q. DISPLAY 1.");
+}

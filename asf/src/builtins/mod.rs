@@ -123,9 +123,8 @@ impl Builtins {
             | StringSlice | StringFind | StringToCode | CodeToString | StringUpper | StringLower | TokenToString
             | StringToToken | BytesLength | BytesLess => strings::apply(runtime, builtin, &arguments),
             ListLength | ListElement | ListSlice => lists::apply(runtime, builtin, &arguments),
-            TermLess | TermHash | TermLocation | TermIsBracketed | GetAnnotation | Unparse => {
-                terms::inspect(runtime, &self.ranks, builtin, &arguments)
-            }
+            TermLess | TermHash | TermLocation | TermIsBracketed | TermSourceText | TermLayoutAfter | GetAnnotation
+            | Unparse => terms::inspect(runtime, &self.ranks, builtin, &arguments),
             CellNew | CellNamed => Ok(self.cells.make(runtime, cons, &arguments)),
             Report | Halt => self.report(runtime, builtin, &arguments).map(Some),
             RandomSeed => Ok(Some(Description::Integer((RandomState::new().hash_one(()) >> 2).into()))),

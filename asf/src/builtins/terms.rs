@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::results::Description;
-use crate::heap::{OutOfMemory, Term};
+use crate::heap::{Origin, OutOfMemory, Term};
 use crate::printer::{self, Style};
 use crate::runtime::{Fallible, Runtime};
 use crate::specification::Builtin;
@@ -57,6 +57,14 @@ pub(super) fn inspect(
         (Builtin::TermIsBracketed, &[term]) => {
             Some(Description::truth(sources.node(term.origin()).is_some_and(|source| source.brackets().is_some())))
         }
+        (Builtin::TermSourceText, &[term]) => match term.origin() {
+            Origin::Source(_) => sources.node(term.origin()).map(|source| Description::string(source.node().text())),
+            _ => None,
+        },
+        (Builtin::TermLayoutAfter, &[term]) => sources.node(term.origin()).map(|source| {
+            let tree = source.node().tree();
+            Description::string(&tree.source().text()[tree.root().range().end..tree.text().range.end])
+        }),
         (Builtin::Unparse, &[term]) => Some(Description::Token(printer::text(runtime.terms(), term, Style::Term)?)),
         (Builtin::GetAnnotation, &[term, key]) => {
             let annotation = sources.annotation(term.origin());

@@ -64,6 +64,8 @@ builtins! {
     TermHash = "term-hash",
     TermLocation = "term-location",
     TermIsBracketed = "term-is-bracketed",
+    TermSourceText = "term-source-text",
+    TermLayoutAfter = "term-layout-after",
     SetAnnotation = "set-anno" | "set-term-anno",
     GetAnnotation = "get-anno" | "get-term-anno" | "get-lex-term-anno",
     NextId = "next-id",
