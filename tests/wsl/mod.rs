@@ -2,6 +2,7 @@
 
 mod eval;
 mod format;
+mod hazards;
 mod programs;
 mod restructure;
 mod simplifier;

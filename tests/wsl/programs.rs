@@ -1,5 +1,7 @@
 //! Random WSL programs that terminate without an error, and that have the shapes which transformations look for.
 
+use super::hazards::{HAZARDS, Hazard};
+
 /// Gives the variables of `generate`'s programs their values, from the number `input`.
 pub const SETUP: &str = "a := input MOD 3; b := input MOD 4 - 1; c := input MOD 5; d := input DIV 4; a0 := input; \
                          fuel := 3; stack := <7>; row := <1, 2, 3>; rec.f := 2";
@@ -157,19 +159,37 @@ struct Scope {
 struct Generator {
     random: fastrand::Rng,
     counters: usize,
+    hazard: Option<&'static Hazard>,
 }
 
 pub fn generate(seed: u64) -> String {
-    let mut generator = Generator { random: fastrand::Rng::with_seed(seed), counters: 0 };
+    let mut generator = Generator { random: fastrand::Rng::with_seed(seed), counters: 0, hazard: None };
     // Each round through the forms nests more, so a long run starts with the smallest failures.
     let scope = Scope { depth: (seed / FORMS % 3) as usize, ..Scope::default() };
     generator.expand(&format!("#S; {}; #S", COMPOUND[(seed % FORMS) as usize]), &scope)
+}
+
+/// As many seeds as this give `generate_hazardous` every compound form of every hazard.
+pub fn hazardous_forms() -> u64 {
+    HAZARDS.iter().map(|hazard| hazard.compound.len() as u64).sum()
+}
+
+/// A program with one hazard. The rounds through its forms take turns with rounds through the ordinary ones.
+pub fn generate_hazardous(seed: u64) -> String {
+    let mut forms = HAZARDS.iter().flat_map(|hazard| hazard.compound.iter().map(move |form| (hazard, *form)));
+    let (hazard, own) = forms.nth((seed % hazardous_forms()) as usize).unwrap();
+    let round = seed / hazardous_forms();
+    let mut generator = Generator { random: fastrand::Rng::with_seed(seed), counters: 0, hazard: Some(hazard) };
+    let form = if round.is_multiple_of(2) { own } else { generator.choose(COMPOUND) };
+    let scope = Scope { depth: (round / 2 % 2) as usize, ..Scope::default() };
+    generator.expand(&hazard.frame.replace("#*", &format!("#S; #S; {form}; #S")), &scope)
 }
 
 impl Generator {
     fn expand(&mut self, form: &str, scope: &Scope) -> String {
         self.counters += usize::from(form.contains("#I"));
         let (counter, mut remembered) = (format!("i{}", self.counters), String::new());
+        let value = self.hazard.map_or("", |hazard| self.choose(hazard.values));
         let mut pieces = form.split('#');
         let mut text = pieces.next().unwrap().to_owned();
         for piece in pieces {
@@ -179,6 +199,7 @@ impl Generator {
             }
             text += &match letter {
                 "I" => counter.clone(),
+                "Y" => value.to_owned(),
                 "M" | "=" => remembered.clone(),
                 _ => self.part(letter, scope),
             };
@@ -189,6 +210,9 @@ impl Generator {
 
     fn part(&mut self, letter: &str, scope: &Scope) -> String {
         let sealed = Scope { depth: scope.depth, ..Scope::default() };
+        if let Some(form) = self.hazardous(letter) {
+            return self.expand(form, scope);
+        }
         match letter {
             "N" => self.random.usize(..4).to_string(),
             "V" | "R" => {
@@ -213,6 +237,19 @@ impl Generator {
         }
     }
 
+    /// The hazard's forms get two in three of the choices that they can take part in.
+    fn hazardous(&mut self, letter: &str) -> Option<&'static str> {
+        let hazard = self.hazard?;
+        let forms = match letter {
+            "X" => return Some(self.choose(hazard.values)),
+            "E" => hazard.expressions,
+            "C" => hazard.conditions,
+            "S" => hazard.simple,
+            _ => return None,
+        };
+        (self.random.usize(..3) > 0).then(|| self.choose(forms))
+    }
+
     fn choose<'a>(&mut self, forms: &[&'a str]) -> &'a str {
         forms[self.random.usize(..forms.len())]
     }
@@ -231,7 +268,8 @@ impl Generator {
     fn statement(&mut self, scope: &Scope) -> String {
         let form = match self.random.usize(..8) {
             0 | 1 if scope.depth > 0 => {
-                let form = self.choose(COMPOUND);
+                let forms = self.hazard.filter(|_| self.random.bool()).map_or(COMPOUND, |hazard| hazard.compound);
+                let form = self.choose(forms);
                 return self.expand(form, &Scope { depth: scope.depth - 1, ..scope.clone() });
             }
             2 | 3 if scope.loops > 0 => format!("IF #C THEN #S; EXIT({}) FI", self.random.usize(1..=scope.loops)),

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::programs::{FORMS, SETUP, VARIABLES, generate};
+use super::programs::{FORMS, SETUP, VARIABLES, generate, generate_hazardous, hazardous_forms};
 use crate::project::{Project, repository};
 
 /// An action that prints a program, and what each transformation makes of it at each position.
@@ -37,7 +37,7 @@ equations
 [all-tried] each([], Cursor) = done
 [one-more] try(may-apply(Trans, Cursor), Trans, Cursor) == done ===> each([Trans, Trans*], Cursor) = each([Trans*], Cursor)
 [refused] try(refuse(StrCon), Trans, Cursor) = done
-[passed] heading(Trans, Cursor) == done ===> try(pass, Trans, Cursor) = show(whole(apply(Trans, Cursor, "")))
+[passed] heading(Trans, Cursor) == done ===> try(pass, Trans, Cursor) = show(whole(result-at(Trans, Cursor, "")))
 [default-no-verdict] heading(Trans, Cursor) == done ===> try(Verdict, Trans, Cursor) = show(no-item)
 [heading] StrCon := "\n###" || transformation-name(Trans) || " " || position-text(Cursor) || "\n"
   ===> heading(Trans, Cursor) = write-text(standard-output, StrCon)
@@ -95,11 +95,16 @@ fn behaviours<'a>(project: &Project, programs: BTreeSet<&'a str>) -> BTreeMap<&'
     programs.into_iter().enumerate().map(|(number, program)| (program, printed(number))).collect()
 }
 
-/// `SEEDS=500` tries more programs, and `ONLY=Absorb` the transformations with that in their names.
-#[test]
-fn every_transformation_fires_and_keeps_the_meaning() {
+/// Applies every transformation at every position of the generated programs, and checks that each result prints what
+/// its program does. It gives the transformations that changed nothing anywhere.
+///
+/// `SEEDS=500` tries more programs, `FIRST=500` starts at that seed, and `ONLY=Absorb` tries only the transformations
+/// with that in their names.
+fn check_meaning(generate: fn(u64) -> String, seeds: u64) -> Vec<String> {
     let project = Project::new(&[("Variants.sdf", VARIANTS), ("language.toml", LANGUAGE)]);
-    for seed in 0..std::env::var("SEEDS").map_or(FORMS, |seeds| seeds.parse().unwrap()) {
+    let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().unwrap());
+    let first = setting("FIRST", 0);
+    for seed in first..first + setting("SEEDS", seeds) {
         project.write(&format!("programs/{seed}.trial"), generate(seed));
     }
     let only = std::env::var("ONLY").unwrap_or_default();
@@ -124,12 +129,23 @@ fn every_transformation_fires_and_keeps_the_meaning() {
     }
     let fired: BTreeSet<_> = variants.iter().map(|variant| variant.name).collect();
     println!("{} transformations gave {} results", fired.len(), variants.len());
-    let idle: Vec<_> =
-        catalogue(&project).into_keys().filter(|name| name.contains(&only) && !fired.contains(&**name)).collect();
     let failing = variants.iter().map(|variant| variant.old).find(|old| !behaviour[old].ends_with("end"));
     listing.says(0, &[]);
-    assert!(faults.is_empty() && idle.is_empty(), "faulty: {:?}\nnever fired: {idle:?}", faults.keys());
     assert_eq!(failing, None, "a generated program fails");
+    assert!(faults.is_empty(), "faulty: {:?}", faults.keys());
+    assert!(!variants.is_empty(), "no transformation changed a program");
+    catalogue(&project).into_keys().filter(|name| name.contains(&only) && !fired.contains(&**name)).collect()
+}
+
+#[test]
+fn every_transformation_fires_and_keeps_the_meaning() {
+    let idle = check_meaning(generate, FORMS);
+    assert!(idle.is_empty(), "never fired: {idle:?}");
+}
+
+#[test]
+fn every_transformation_respects_strings_sharing_effects_and_patterns() {
+    check_meaning(generate_hazardous, hazardous_forms());
 }
 
 /// The help of each transformation, by its name.
