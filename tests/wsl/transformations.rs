@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::programs::{FORMS, SETUP, VARIABLES, generate, generate_hazardous, hazardous_forms};
 use crate::project::{Project, repository};
 
-/// An action that prints a program, and what each transformation makes of it at each position.
+/// An action that prints a program, and what `restructure` makes of it, and each transformation at each position.
 const VARIANTS: &str = r#"module Variants
 imports languages/wsl/syntax/Wsl utilities/Ports
 exports
@@ -13,7 +13,7 @@ exports
     variants(Program, StrCon) -> Sent
 hiddens
   imports languages/wsl/analysis/Walk languages/wsl/format/Print languages/wsl/transform/Catalogue
-    languages/wsl/transform/Metavariables languages/wsl/transform/Selection
+    languages/wsl/transform/Metavariables languages/wsl/transform/Selection languages/wsl/restructure/Restructure
   context-free syntax
     wanted(List[[Transformation]], String) -> List[[Transformation]]
     from(Step, List[[Transformation]]) -> Sent
@@ -21,13 +21,16 @@ hiddens
     try(Verdict, Transformation, Cursor) -> Sent
     heading(Transformation, Cursor) -> Sent
     show(Item) -> Sent
+    restructured(StrCon, StrCon) -> Sent
   variables
-    "StrCon" -> StrCon
+    "StrCon"[0-9]* -> StrCon
     "Wanted" -> List[[Transformation]]
     "Trans*" -> {Transformation ","}*
 equations
-[variants] show(statements(Body)) == done
+[variants] show(statements(Body)) == done, <StrCon1, StrCon2> := restructure(Body), restructured(StrCon1, StrCon2) == done
   ===> variants(Body, StrCon) = from(at(start(statements(Body))), wanted(catalogue, StrCon))
+[no-system] restructured(StrCon, StrCon) = done
+[default-a-system] StrCon := "\n###restructure \n" || StrCon2 ===> restructured(StrCon1, StrCon2) = write-text(standard-output, StrCon)
 [none-wanted] wanted([], Str) = []
 [wanted] index-of(Str, transformation-name(Trans), 0) >= 0 == true
   ===> wanted([Trans, Trans*], Str) = cons(Trans, wanted([Trans*], Str))
@@ -78,7 +81,6 @@ fn variants(listing: &str) -> Vec<Variant<'_>> {
             variants.push(Variant { name, position, old, new });
         }
     }
-    variants.retain(|variant| variant.new != variant.old);
     variants
 }
 
@@ -103,14 +105,16 @@ fn behaviours<'a>(project: &Project, programs: BTreeSet<&'a str>) -> BTreeMap<&'
 fn check_meaning(generate: fn(u64) -> String, seeds: u64) -> Vec<String> {
     let project = Project::new(&[("Variants.sdf", VARIANTS), ("language.toml", LANGUAGE)]);
     let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().unwrap());
-    let first = setting("FIRST", 0);
-    for seed in first..first + setting("SEEDS", seeds) {
+    let (first, seeds) = (setting("FIRST", 0), setting("SEEDS", seeds));
+    for seed in first..first + seeds {
         project.write(&format!("programs/{seed}.trial"), generate(seed));
     }
     let only = std::env::var("ONLY").unwrap_or_default();
     let listing =
         project.run(&["run", "variants", "programs", "-a", &format!("only={only}"), "--max-steps", "500000000"]);
-    let variants = variants(&listing.out);
+    let mut variants = variants(&listing.out);
+    let applications = variants.len();
+    variants.retain(|variant| variant.new != variant.old);
     let behaviour = behaviours(&project, variants.iter().flat_map(|variant| [variant.old, variant.new]).collect());
 
     let mut faults = BTreeMap::<_, Vec<_>>::new();
@@ -128,7 +132,7 @@ fn check_meaning(generate: fn(u64) -> String, seeds: u64) -> Vec<String> {
         );
     }
     let fired: BTreeSet<_> = variants.iter().map(|variant| variant.name).collect();
-    println!("{} transformations gave {} results", fired.len(), variants.len());
+    println!("{seeds} programs, {applications} applications, {} changes, by {} names", variants.len(), fired.len());
     let failing = variants.iter().map(|variant| variant.old).find(|old| !behaviour[old].ends_with("end"));
     listing.says(0, &[]);
     assert_eq!(failing, None, "a generated program fails");
