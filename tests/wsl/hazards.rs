@@ -161,7 +161,7 @@ const PATTERNS: Hazard = Hazard {
     values: &["hit", "part"],
     expressions: &["IF hit = 1 THEN #R ELSE #N FI"],
     conditions: &["hit = 1", "hit <> 2"],
-    simple: &["PRINT(hit)", "hit := #N", "kept := hit; PRINT(kept)"],
+    simple: &["PRINT(hit)", "hit := #N", "kept := hit; PRINT(kept)", "PRINT(hit, FILL Statements SKIP; #S ENDFILL)"],
     compound: &[
         "#Y := #N; IFMATCH Statement x := ~?#Y THEN PRINT(#Y); #S ELSE PRINT(#Y) ENDMATCH; PRINT(#Y)",
         "kept := #Y; IFMATCH Statement x := ~?#Y THEN PRINT(kept, #Y) ENDMATCH; #Y := #N; PRINT(#Y)",
@@ -181,6 +181,9 @@ const PATTERNS: Hazard = Hazard {
          m == PRINT(#Y); CALL Z END ENDACTIONS",
         "ACTIONS s: s == IFMATCH Statement x := ~?#Y THEN #S ENDMATCH; CALL m END m == PRINT(#Y); CALL Z END ENDACTIONS",
         "#Y := 1; {#Y = 1}; IFMATCH Statement x := ~?#Y THEN IF #Y = 1 THEN #B ELSE #B FI ENDMATCH",
+        "VAR <t := #N>: PRINT(t, FILL Statements VAR <t := 1>: PUSH(stack, t); #W; POP(a, stack) ENDVAR ENDFILL) ENDVAR",
+        "BEGIN q() WHERE PROC q() == PRINT(FILL Statement BEGIN q() WHERE PROC q() == #W END END ENDFILL) END END",
+        "ACTIONS s: s == PRINT(FILL Statements #W; DO #L; IF #C THEN EXIT(1) FI OD; CALL s ENDFILL); CALL Z END ENDACTIONS",
         "IFMATCH Statement x := ~?y THEN #S; PRINT(FILL Expression ~?y + 1 ENDFILL) ENDMATCH",
     ],
 };
