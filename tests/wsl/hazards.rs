@@ -179,11 +179,14 @@ const PATTERNS: Hazard = Hazard {
          IFMATCH Statement x := ~?#Y THEN IF n > 0 THEN r(n - 1) FI ENDMATCH END END",
         "ACTIONS s: s == IFMATCH Statement x := ~?#Y THEN #S; CALL m ELSE CALL Z ENDMATCH END \
          m == PRINT(#Y); CALL Z END ENDACTIONS",
-        "ACTIONS s: s == IFMATCH Statement x := ~?#Y THEN #S ENDMATCH; CALL m END m == PRINT(#Y); CALL Z END ENDACTIONS",
+        "ACTIONS s: s == IFMATCH Statement x := ~?#Y THEN #S ENDMATCH; CALL m END m == PRINT(#Y); \
+         CALL Z END ENDACTIONS",
         "#Y := 1; {#Y = 1}; IFMATCH Statement x := ~?#Y THEN IF #Y = 1 THEN #B ELSE #B FI ENDMATCH",
-        "VAR <t := #N>: PRINT(t, FILL Statements VAR <t := 1>: PUSH(stack, t); #W; POP(a, stack) ENDVAR ENDFILL) ENDVAR",
+        "VAR <t := #N>: PRINT(t, FILL Statements VAR <t := 1>: PUSH(stack, t); #W; POP(a, stack) \
+         ENDVAR ENDFILL) ENDVAR",
         "BEGIN q() WHERE PROC q() == PRINT(FILL Statement BEGIN q() WHERE PROC q() == #W END END ENDFILL) END END",
-        "ACTIONS s: s == PRINT(FILL Statements #W; DO #L; IF #C THEN EXIT(1) FI OD; CALL s ENDFILL); CALL Z END ENDACTIONS",
+        "ACTIONS s: s == PRINT(FILL Statements #W; DO #L; IF #C THEN EXIT(1) FI OD; CALL s \
+         ENDFILL); CALL Z END ENDACTIONS",
         "IFMATCH Statement x := ~?y THEN #S; PRINT(FILL Expression ~?y + 1 ENDFILL) ENDMATCH",
     ],
 };
