@@ -182,10 +182,10 @@ const PATTERNS: Hazard = Hazard {
         "ACTIONS s: s == IFMATCH Statement x := ~?#Y THEN #S ENDMATCH; CALL m END m == PRINT(#Y); \
          CALL Z END ENDACTIONS",
         "#Y := 1; {#Y = 1}; IFMATCH Statement x := ~?#Y THEN IF #Y = 1 THEN #B ELSE #B FI ENDMATCH",
-        "VAR <t := #N>: PRINT(t, FILL Statements VAR <t := 1>: PUSH(stack, t); #W; POP(a, stack) \
+        "VAR <t := #N>: PRINT(t, FILL Statements VAR <t := 1>: PUSH(stack, t); #S; POP(a, stack) \
          ENDVAR ENDFILL) ENDVAR",
-        "BEGIN q() WHERE PROC q() == PRINT(FILL Statement BEGIN q() WHERE PROC q() == #W END END ENDFILL) END END",
-        "ACTIONS s: s == PRINT(FILL Statements #W; DO #L; IF #C THEN EXIT(1) FI OD; CALL s \
+        "BEGIN q() WHERE PROC q() == PRINT(FILL Statement BEGIN q() WHERE PROC q() == #S END END ENDFILL) END END",
+        "ACTIONS s: s == PRINT(FILL Statements #S; DO #S; IF #C THEN EXIT(1) FI OD; CALL s \
          ENDFILL); CALL Z END ENDACTIONS",
         "IFMATCH Statement x := ~?y THEN #S; PRINT(FILL Expression ~?y + 1 ENDFILL) ENDMATCH",
     ],
