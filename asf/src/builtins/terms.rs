@@ -1,5 +1,6 @@
 //! Built-ins on terms of any sort: order, hash, location, text and annotations.
 
+use std::cell::OnceCell;
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
@@ -8,33 +9,43 @@ use super::results::Description;
 use crate::heap::{Origin, OutOfMemory, Term};
 use crate::printer::{self, Style};
 use crate::runtime::{Fallible, Runtime};
-use crate::specification::Builtin;
-use crate::specification::{Algebra, ConsId};
+use crate::specification::{Algebra, Builtin, ConsId};
 
-/// A constructor's place in the order of terms, and its hash. Both go by its text, so imports do not change them.
-#[derive(Clone, Copy, Default)]
-struct Rank {
-    order: u32,
-    hash: u64,
+/// The order and the hashes of constructors. Both go by a constructor's text, so that imports do not change them.
+///
+/// A large grammar takes long to write out, so each is worked out when it is first needed.
+#[derive(Default)]
+pub(super) struct Ranks {
+    places: OnceCell<Vec<usize>>,
+    hashes: OnceCell<Vec<OnceCell<u64>>>,
 }
 
-/// The rank of each constructor, from when one is first needed.
-#[derive(Default)]
-pub(super) struct Ranks(std::cell::OnceCell<Vec<Rank>>);
+impl Ranks {
+    fn place(&self, algebra: &Algebra, cons: ConsId) -> usize {
+        self.places.get_or_init(|| places_in_order(algebra))[cons.index()]
+    }
 
-fn rank_constructors(algebra: &Algebra) -> Vec<Rank> {
-    let name = |cons: ConsId| match algebra.production(cons) {
+    fn hash(&self, algebra: &Algebra, cons: ConsId) -> u64 {
+        let hashes = self.hashes.get_or_init(|| vec![OnceCell::new(); algebra.constructor_count()]);
+        *hashes[cons.index()].get_or_init(|| FxBuildHasher.hash_one(text_of(algebra, cons)))
+    }
+}
+
+fn text_of(algebra: &Algebra, cons: ConsId) -> String {
+    match algebra.production(cons) {
         Some(production) => algebra.grammar.signature(production).to_string(),
         None => format!(" {}", algebra.grammar[algebra.result(cons)]),
-    };
-    let mut names: Vec<(String, usize)> =
-        (0..algebra.constructor_count()).map(|index| (name(ConsId::new(index)), index)).collect();
-    names.sort_unstable();
-    let mut ranks = vec![Rank::default(); names.len()];
-    for (order, (name, index)) in (0..).zip(names) {
-        ranks[index] = Rank { order, hash: FxBuildHasher.hash_one(name) };
     }
-    ranks
+}
+
+fn places_in_order(algebra: &Algebra) -> Vec<usize> {
+    let mut sorted: Vec<ConsId> = (0..algebra.constructor_count()).map(ConsId::new).collect();
+    sorted.sort_by_cached_key(|&cons| text_of(algebra, cons));
+    let mut places = vec![0; sorted.len()];
+    for (place, cons) in sorted.into_iter().enumerate() {
+        places[cons.index()] = place;
+    }
+    places
 }
 
 pub(super) fn inspect(
@@ -44,15 +55,16 @@ pub(super) fn inspect(
     arguments: &[Term],
 ) -> Fallible<Option<Description>> {
     let Runtime { heap, sources, .. } = runtime;
-    let rank = |cons: ConsId| ranks.0.get_or_init(|| rank_constructors(&runtime.specification.algebra))[cons.index()];
+    let algebra = &runtime.specification.algebra;
     let location = |term: Term| sources.place(term.origin()).map(|place| Description::location(&place));
     Ok(match (builtin, arguments) {
         (Builtin::TermLess, &[left, right]) => {
-            Some(Description::truth(heap.compare(left, right, |a, b| rank(a).order.cmp(&rank(b).order)).is_lt()))
+            let by_place = |one, other| ranks.place(algebra, one).cmp(&ranks.place(algebra, other));
+            Some(Description::truth(heap.compare(left, right, by_place).is_lt()))
         }
-        (Builtin::TermHash, &[term]) => {
-            Some(Description::Integer((mix(heap.hash([term].into_iter(), |cons| rank(cons).hash)) >> 2).into()))
-        }
+        (Builtin::TermHash, &[term]) => Some(Description::Integer(
+            (mix(heap.hash([term].into_iter(), |cons| ranks.hash(algebra, cons))) >> 2).into(),
+        )),
         (Builtin::TermLocation, &[term]) => location(term),
         (Builtin::TermIsBracketed, &[term]) => {
             Some(Description::truth(sources.node(term.origin()).is_some_and(|source| source.brackets().is_some())))
