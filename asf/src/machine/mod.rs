@@ -109,14 +109,21 @@ impl Machine {
     /// Counts a call. Gives the program to interpret, or `None` if the routine has just become native code.
     fn warm_up(&mut self, routine: RoutineId) -> Fallible<Option<Arc<Program>>> {
         let program = self.programs.get(routine, &self.runtime)?;
-        let backend = self.runtime.settings.backend;
-        if !self.programs.count_call(routine, &program, backend) {
-            return Ok(Some(program));
+        if self.programs.count_call(routine, &program, self.runtime.settings.backend) {
+            self.make_native(routine, program)
+        } else {
+            Ok(Some(program))
         }
+    }
+
+    /// The code generator needs a large frame, which in line would become part of every interpreted call's.
+    #[cold]
+    #[inline(never)]
+    fn make_native(&mut self, routine: RoutineId, program: Arc<Program>) -> Fallible<Option<Arc<Program>>> {
         let mut callees = |callee| self.programs.get(callee, &self.runtime).ok();
         match self.native.compile(routine, &program, &mut callees, &self.runtime.heap) {
             Ok(()) => Ok(None),
-            Err(reason) if backend == Backend::Native => {
+            Err(reason) if self.runtime.settings.backend == Backend::Native => {
                 Err(Diagnostic::error(format!("cannot make native code here: {reason}"))
                     .note("use --engine interpret")
                     .into())

@@ -166,20 +166,26 @@ impl Specification {
             linker.add(equations, texts, &instances[0].substitution, true);
         }
         let Linker { builder, rules, tests, templates, .. } = linker;
-        Ok(Specification::index(visible, builder.finish()?, rules, tests, templates)?)
+        let equations: Vec<RuleId> =
+            (0..rules.len()).map(RuleId::new).filter(|id| rules[id.index()].purpose == Purpose::Equation).collect();
+        let mut specification = Specification::index(visible, builder.finish()?, rules, &equations, tests, templates)?;
+        for ids in specification.rules_by_head.values_mut() {
+            order::sort(ids, &specification.rules);
+        }
+        specification.has_effect = effects::find(&specification);
+        Ok(specification)
     }
 
-    /// Works out everything that follows from the grammars and the rules.
+    /// Works out the tables of sorts, and files `equations` under their heads in the order given. Effects are left out.
     fn index(
         visible: Arc<Grammar>,
         whole: Arc<Grammar>,
         rules: Vec<Rule>,
+        equations: &[RuleId],
         tests: Vec<RuleId>,
         templates: Vec<Template>,
     ) -> Result<Specification, Diagnostic> {
         check_size(&whole)?;
-        let equations: Vec<RuleId> =
-            (0..rules.len()).map(RuleId::new).filter(|id| rules[id.index()].purpose == Purpose::Equation).collect();
         let defined: FxHashSet<ProductionId> =
             equations.iter().filter_map(|id| production_of(rules[id.index()].claim.left.unspliced())).collect();
         let algebra = Algebra::new(whole, |production| defined.contains(&production));
@@ -199,16 +205,12 @@ impl Specification {
             tests,
             templates,
         };
-        for id in equations {
+        for &id in equations {
             if let Some(head) = specification.head(&specification.rules[id.index()]) {
                 specification.rules_by_head.entry(head).or_default().push(id);
             }
         }
-        for ids in specification.rules_by_head.values_mut() {
-            order::sort(ids, &specification.rules);
-        }
         specification.is_function = specification.find_functions();
-        specification.has_effect = effects::find(&specification);
 
         Ok(specification)
     }
