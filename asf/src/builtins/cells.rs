@@ -2,38 +2,32 @@
 //!
 //! A cell may hold a term of any sort, so whatever is taken out is checked against the sort of the result.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::results::Description;
 use super::strings::string;
-use crate::heap::{Heap, Origin, Term};
+use crate::heap::{Heap, Term};
 use crate::runtime::Runtime;
 use crate::specification::ConsId;
 
 #[derive(Default)]
 pub(super) struct Cells {
     count: u64,
-    /// What setting a cell gave last time, which is too frequent to look up by name.
-    done: Option<ConsId>,
+    /// By production: the constructors that have been found to fit its result. It saves searching the sorts again.
+    fits: Vec<FixedBitSet>,
     /// The pin of each named cell, by the production that made it and its name.
     named: FxHashMap<(ConsId, String), usize>,
 }
 
 /// The heap's cell in the first argument.
-#[inline]
+#[inline(always)]
 fn cell_at(heap: &Heap, base: usize) -> Option<Term<'_>> {
     heap.roots_from(base).next()?.children().first().copied()
 }
 
-#[inline]
-pub(super) fn get(runtime: &Runtime, cons: ConsId, base: usize) -> Option<Term<'_>> {
-    let (heap, algebra) = (&runtime.heap, &runtime.specification.algebra);
-    let content = heap.content(cell_at(heap, base)?)?;
-    algebra.admits(algebra.result(cons), heap.constructor(content)).then_some(content)
-}
-
 /// Tells whether the arguments were a cell and a content.
-#[inline]
+#[inline(always)]
 pub(super) fn set(runtime: &Runtime, base: usize) -> bool {
     let heap = &runtime.heap;
     match (cell_at(heap, base), heap.roots_from(base).nth(1)) {
@@ -42,22 +36,31 @@ pub(super) fn set(runtime: &Runtime, base: usize) -> bool {
     }
 }
 
-/// If the old content does not fit the result's sort, this declines before it has any effect.
-#[inline]
-pub(super) fn swap(runtime: &Runtime, cons: ConsId, base: usize) -> Option<Term<'_>> {
-    let old = get(runtime, cons, base)?;
-    set(runtime, base).then_some(old)
-}
-
 impl Cells {
-    /// The term `done`, if the result's sort has it without an injection.
-    #[inline]
-    pub fn done<'a>(&mut self, runtime: &'a Runtime, cons: ConsId) -> Option<Term<'a>> {
+    #[inline(always)]
+    pub fn get<'a>(&mut self, runtime: &'a Runtime, cons: ConsId, base: usize) -> Option<Term<'a>> {
+        let content = runtime.heap.content(cell_at(&runtime.heap, base)?)?;
+        let own = runtime.heap.constructor(content);
+        let is_known_to_fit = self.fits.get(cons.index()).is_some_and(|fitting| fitting.contains(own.index()));
+        (is_known_to_fit || self.check_fit(runtime, cons, own)).then_some(content)
+    }
+
+    #[cold]
+    fn check_fit(&mut self, runtime: &Runtime, cons: ConsId, content: ConsId) -> bool {
         let algebra = &runtime.specification.algebra;
-        if self.done.is_none_or(|done| algebra.result(done) != algebra.result(cons)) {
-            self.done = algebra.constructor_named(algebra.result(cons), "done", 0);
+        let fits = algebra.admits(algebra.result(cons), content);
+        if fits {
+            self.fits.resize(self.fits.len().max(cons.index() + 1), FixedBitSet::new());
+            self.fits[cons.index()].grow_and_insert(content.index());
         }
-        Some(runtime.heap.node(self.done?, Origin::NONE, std::iter::empty()))
+        fits
+    }
+
+    /// If the old content does not fit the result's sort, this declines before it has any effect.
+    #[inline]
+    pub fn swap<'a>(&mut self, runtime: &'a Runtime, cons: ConsId, base: usize) -> Option<Term<'a>> {
+        let old = self.get(runtime, cons, base)?;
+        set(runtime, base).then_some(old)
     }
 
     /// The last argument is the content, and one before it is the name. A name that has a cell already gives that cell.

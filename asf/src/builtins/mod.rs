@@ -7,6 +7,7 @@
 //! A built-in gets the [`Runtime`] and no more, so it cannot apply an equation.
 
 mod cells;
+mod constants;
 mod disk;
 mod files;
 mod integers;
@@ -30,6 +31,7 @@ use crate::heap::Term;
 use crate::runtime::{Console, Fallible, Runtime, Stop};
 use crate::specification::{Algebra, Builtin, ConsId};
 use crate::value::Value;
+use constants::{Constant, Constants};
 use results::{Description, ResultBuilder};
 
 /// What the built-ins keep from one call to the next.
@@ -38,6 +40,7 @@ pub(crate) struct Builtins {
     /// The messages that equations have given.
     pub reports: Vec<Diagnostic>,
     cells: cells::Cells,
+    constants: Constants,
     ports: ports::Ports,
     disk: disk::Disk,
     parsers: parsing::Parsers,
@@ -69,23 +72,20 @@ impl Builtins {
     }
 
     /// Replaces the arguments from `base` up by the result of the production `cons`, or by an absent term to decline.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, runtime: &mut Runtime, builtin: Builtin, cons: ConsId, base: usize) -> Fallible {
-        // Interpreters use cells at nearly every step, so those do without a description.
+        // Interpreters use cells at nearly every step, and maps compare terms, so those do without a description.
         let result = match builtin {
-            Builtin::CellGet => cells::get(runtime, cons, base),
-            Builtin::CellSwap => cells::swap(runtime, cons, base),
-            Builtin::CellSet if !cells::set(runtime, base) => None,
-            Builtin::CellSet => match self.cells.done(runtime, cons) {
-                Some(done) => Some(done),
-                None => {
-                    return self.leave_result(
-                        runtime,
-                        Some(Description::done()),
-                        runtime.specification.algebra.result(cons),
-                        base,
-                    );
-                }
+            Builtin::CellGet => self.cells.get(runtime, cons, base),
+            Builtin::CellSwap => self.cells.swap(runtime, cons, base),
+            Builtin::CellSet if cells::set(runtime, base) => {
+                return self.leave_constant(runtime, cons, Constant::Done, base);
+            }
+            Builtin::CellSet => None,
+            Builtin::TermLess => match self.ranks.is_less(runtime, base) {
+                Some(true) => return self.leave_constant(runtime, cons, Constant::True, base),
+                Some(false) => return self.leave_constant(runtime, cons, Constant::False, base),
+                None => None,
             },
             _ => return self.describe_and_build(runtime, builtin, cons, base),
         };
@@ -93,6 +93,17 @@ impl Builtins {
         Ok(())
     }
 
+    #[inline]
+    fn leave_constant(&mut self, runtime: &mut Runtime, cons: ConsId, constant: Constant, base: usize) -> Fallible {
+        if let Some(term) = self.constants.make(runtime, cons, constant) {
+            runtime.heap.leave(base, term);
+            return Ok(());
+        }
+        let sort = runtime.specification.algebra.result(cons);
+        self.leave_result(runtime, Some(Description::Named(constant.name(), Vec::new())), sort, base)
+    }
+
+    #[inline(never)]
     fn describe_and_build(&mut self, runtime: &mut Runtime, builtin: Builtin, cons: ConsId, base: usize) -> Fallible {
         let result = match builtin {
             Builtin::SetAnnotation => terms::annotate(runtime, base)?,
@@ -113,7 +124,10 @@ impl Builtins {
         base: usize,
     ) -> Fallible<Option<Description>> {
         use Builtin::*;
-        let arguments: SmallVec<[Term; 3]> = runtime.heap.roots_from(base).collect();
+        let mut arguments: SmallVec<[Term; 3]> = SmallVec::new();
+        for index in base..runtime.heap.depth() {
+            arguments.push(runtime.heap.root(index));
+        }
         match builtin {
             IntegerAdd | IntegerSubtract | IntegerCutOff | IntegerMultiply | IntegerDivide | IntegerModulo
             | IntegerPower | IntegerGcd | IntegerLess | IntegerLessEqual | IntegerGreater | IntegerGreaterEqual => {
@@ -123,8 +137,9 @@ impl Builtins {
             | StringSlice | StringFind | StringToCode | CodeToString | StringUpper | StringLower | TokenToString
             | StringToToken | BytesLength | BytesLess => strings::apply(runtime, builtin, &arguments),
             ListLength | ListElement | ListSlice => lists::apply(runtime, builtin, &arguments),
-            TermLess | TermHash | TermLocation | TermIsBracketed | TermSourceText | TermLayoutAfter | GetAnnotation
-            | Unparse => terms::inspect(runtime, &self.ranks, builtin, &arguments),
+            TermHash | TermLocation | TermIsBracketed | TermSourceText | TermLayoutAfter | GetAnnotation | Unparse => {
+                terms::inspect(runtime, &self.ranks, builtin, &arguments)
+            }
             CellNew | CellNamed => Ok(self.cells.make(runtime, cons, &arguments)),
             Report | Halt => self.report(runtime, builtin, &arguments).map(Some),
             RandomSeed => Ok(Some(Description::Integer((RandomState::new().hash_one(()) >> 2).into()))),

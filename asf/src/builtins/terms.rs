@@ -21,6 +21,13 @@ pub(super) struct Ranks {
 }
 
 impl Ranks {
+    /// Whether the first of the arguments from `base` up comes before the second. `None` unless there are two.
+    #[inline(never)]
+    pub fn is_less(&self, runtime: &Runtime, base: usize) -> Option<bool> {
+        let (heap, algebra) = (&runtime.heap, &runtime.specification.algebra);
+        let by_place = |one, other| self.place(algebra, one).cmp(&self.place(algebra, other));
+        (heap.depth() == base + 2).then(|| heap.compare(heap.root(base), heap.root(base + 1), by_place).is_lt())
+    }
     fn place(&self, algebra: &Algebra, cons: ConsId) -> usize {
         self.places.get_or_init(|| places_in_order(algebra))[cons.index()]
     }
@@ -58,10 +65,6 @@ pub(super) fn inspect(
     let algebra = &runtime.specification.algebra;
     let location = |term: Term| sources.place(term.origin()).map(|place| Description::location(&place));
     Ok(match (builtin, arguments) {
-        (Builtin::TermLess, &[left, right]) => {
-            let by_place = |one, other| ranks.place(algebra, one).cmp(&ranks.place(algebra, other));
-            Some(Description::truth(heap.compare(left, right, by_place).is_lt()))
-        }
         (Builtin::TermHash, &[term]) => Some(Description::Integer(
             (mix(heap.hash([term].into_iter(), |cons| ranks.hash(algebra, cons))) >> 2).into(),
         )),

@@ -42,7 +42,9 @@ impl Heap {
                 (left, right) if left != right => by_constructor(left, right),
                 _ => match (one.view(), other.view()) {
                     (View::Node([left, lefts @ ..]), View::Node([right, rights @ ..])) => {
-                        to_do.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
+                        for (&left, &right) in lefts.iter().zip(rights).rev() {
+                            to_do.push((left, right));
+                        }
                         (one, other) = (*left, *right);
                         continue;
                     }

@@ -7,7 +7,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use smallvec::SmallVec;
 
 use super::{Machine, native};
-use crate::compiler::{Instruction, Label, Operand, Program, Register, RoutineId, SmallOperator, Test};
+use crate::compiler::{Instruction, Label, Operand, Operation, Program, Register, RoutineId, SmallOperator, Test};
 use crate::evaluation::Evaluator;
 use crate::heap::{Heap, Term, layout::MAX_SMALL};
 use crate::runtime::Fallible;
@@ -83,6 +83,12 @@ impl Machine {
         }
     }
 
+    /// Keeps the frame of an interpreted call small.
+    #[inline(never)]
+    fn operate_out_of_line(&mut self, operation: &Operation, base: usize) -> Fallible {
+        self.operate(operation, base)
+    }
+
     fn has_fitting_arguments(&self, routine: RoutineId, base: usize) -> bool {
         let production = self.programs.routines.production(routine, &self.runtime.specification);
         production.is_none_or(|cons| self.runtime.are_arguments_of(cons, base))
@@ -117,7 +123,7 @@ impl Machine {
                 self.with_arguments(base, *to, arguments, |machine, top| machine.call(*routine, top))?
             }
             Instruction::Operate { to, operation, arguments } => {
-                self.with_arguments(base, *to, arguments, |machine, top| machine.operate(operation, top))?
+                self.with_arguments(base, *to, arguments, |machine, top| machine.operate_out_of_line(operation, top))?
             }
             Instruction::Switch { on, cases, otherwise, .. } => {
                 let case = cases.binary_search_by_key(&heap.constructor(get(on)), |&(cons, _)| cons);

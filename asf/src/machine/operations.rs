@@ -14,7 +14,7 @@ use crate::{printer, saturation};
 
 impl Machine {
     /// Replaces the arguments from `base` up by the result of `operation`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn operate(&mut self, operation: &Operation, base: usize) -> Fallible {
         self.runtime.poll()?;
         let heap = &self.runtime.heap;
@@ -43,7 +43,7 @@ impl Machine {
     }
 
     /// Built-ins cannot apply equations, so the two kinds that need to are finished here.
-    #[inline]
+    #[inline(always)]
     fn run_builtin(&mut self, builtin: Builtin, cons: ConsId, base: usize) -> Fallible {
         match builtin {
             Builtin::Saturate => self.saturate(cons, base),

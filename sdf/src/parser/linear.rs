@@ -12,6 +12,7 @@ use crate::tree::NodeId;
 impl Parse<'_> {
     /// Parses until the generalized parser is needed, and returns true. Returns false if the text is accepted or
     /// refused first, or if the budget is spent.
+    #[inline(never)]
     pub(super) fn parse_linearly(&mut self) -> bool {
         let Entry { mut state, end: mut position, .. } = self.stack[self.stack.len() - 1];
         let stop = if let Mode::Diagnosis(offset) = self.mode { offset } else { usize::MAX };

@@ -285,8 +285,14 @@ impl fmt::Display for Symbol {
 
 /// `text` as a literal between two `mark`s.
 pub fn quote(text: &str, mark: char) -> String {
-    let mut quoted = String::from(mark);
-    for c in text.chars() {
+    let mut quoted = String::with_capacity(text.len() + 2);
+    quoted.push(mark);
+    // Most texts need no escape, and are copied in one piece.
+    let plain =
+        text.bytes().position(|byte| byte < b' ' || byte == b'\\' || !byte.is_ascii() || char::from(byte) == mark);
+    let (plain, rest) = text.split_at(plain.unwrap_or(text.len()));
+    quoted.push_str(plain);
+    for c in rest.chars() {
         match c {
             '\n' => quoted.push_str("\\n"),
             '\t' => quoted.push_str("\\t"),
