@@ -57,7 +57,7 @@ impl Cells {
     }
 
     /// If the old content does not fit the result's sort, this declines before it has any effect.
-    #[inline]
+    #[inline(always)]
     pub fn swap<'a>(&mut self, runtime: &'a Runtime, cons: ConsId, base: usize) -> Option<Term<'a>> {
         let old = self.get(runtime, cons, base)?;
         set(runtime, base).then_some(old)

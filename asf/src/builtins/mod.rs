@@ -93,7 +93,7 @@ impl Builtins {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn leave_constant(&mut self, runtime: &mut Runtime, cons: ConsId, constant: Constant, base: usize) -> Fallible {
         if let Some(term) = self.constants.make(runtime, cons, constant) {
             runtime.heap.leave(base, term);

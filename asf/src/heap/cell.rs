@@ -30,7 +30,7 @@ impl Heap {
     }
 
     /// Gives the old content, or `None` if the term is no cell.
-    #[inline]
+    #[inline(always)]
     pub fn replace_content<'a>(&'a self, cell: Term<'a>, content: Term<'a>) -> Option<Term<'a>> {
         let old = self.content(cell)?;
         let is_young = |term: Term| term.small().is_none() && self.nursery.holds(term.0 as usize, term.0 as usize);

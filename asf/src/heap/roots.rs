@@ -62,7 +62,7 @@ impl Heap {
     }
 
     /// Replaces the roots from `base` up by `term`.
-    #[inline]
+    #[inline(always)]
     pub fn leave(&self, base: usize, term: Term) {
         self.truncate(base);
         self.push(term);

@@ -228,7 +228,7 @@ impl<'a> Term<'a> {
         [Origin::Template, Origin::Source, Origin::Rebuilt, Origin::Annotated][bits as usize & 3](bits >> 2)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn view(self) -> View<'a> {
         let Some(header) = self.header() else { return View::Small(self.0 >> 1) };
         // SAFETY: the header says what follows it. Text is only ever copied from a `str`, and cells do not change.
@@ -249,7 +249,7 @@ impl<'a> Term<'a> {
     }
 
     /// Empty for a token or a list.
-    #[inline]
+    #[inline(always)]
     pub fn children(self) -> &'a [Term<'a>] {
         if let View::Node(children) = self.view() { children } else { &[] }
     }
