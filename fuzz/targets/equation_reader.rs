@@ -21,12 +21,11 @@ fn run(modules: &Modules) -> Result<(), Diagnostics> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    // Mutated tests must not write files.
-    let Some((sdf, asf)) =
-        text.split_once(DIVIDER).filter(|(sdf, _)| !sdf.contains("built-in") && !sdf.contains("utilities"))
-    else {
+    let Some((sdf, asf)) = text.split_once(DIVIDER) else { return };
+    // Mutated tests must not write files, and reading a whole language's equations for each input would leave no time to search.
+    if ["built-in", "utilities", "languages/"].iter().any(|word| sdf.contains(word)) {
         return;
-    };
+    }
     if let Some(Err(errors)) = load(sdf, Some(asf)).map(|modules| run(&modules)) {
         show(&errors.0);
     }

@@ -132,5 +132,5 @@ fn a_macro_from_a_copybook_may_perform_any_paragraph() {
 fn a_debugging_line_after_the_last_word_counts() {
     let program = "    GO TO R.\nQ.\n    DISPLAY 1.\nR.\n    DISPLAY 2.\n";
     assert!(!run("eliminate-goto", &cards(program), &[]).says(0, &[]).out.contains("DISPLAY 1"));
-    gives("eliminate-goto", &debugging(&format!("{program}* it's the end\nD     PERFORM Q.")), "Q. DISPLAY 1.");
+    gives("eliminate-goto", &debugging(&format!("{program}*> it's the end\nD     PERFORM Q.")), "Q. DISPLAY 1.");
 }
