@@ -12,9 +12,11 @@ pub fn load(text: &str) -> (Arc<Specification>, Parser) {
     (specification, parser)
 }
 
-/// The seeds to try: `usual` of them, or as many as `SEEDS` says.
+/// The seeds to try: `usual` of them, or as many as `SEEDS` says, from `FIRST_SEED` on.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("SEEDS").map_or(usual, |count| count.parse().unwrap())
+    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let first = setting("FIRST_SEED", 0);
+    first..first + setting("SEEDS", usual)
 }
 
 pub fn pick<T: Clone>(random: &mut fastrand::Rng, options: &[T]) -> T {
